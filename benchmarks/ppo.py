@@ -12,7 +12,7 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.vec_env import VecEnv, VecNormalize
 
-from vwap_exp.commands.problems import make_problem
+from vwap_exp._config.problems import make_problem
 from vwap_exp.gym import AgentPolicy, ExecutionEnv
 from vwap_exp.market.step import first_state
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import pandas as pd
 from runs import PAPER_LEARNERS, prepare, show
 
-from vwap_exp.commands.launch import quoted
+from vwap_exp._config.launch import quoted
 from vwap_exp.data.days import load_days, split_days
 
 # Each file, and its env.start: the volume of these futures collapsed in late 2015.

@@ -12,8 +12,8 @@ import torch
 from hydra import compose, initialize_config_dir
 from joblib import Parallel, delayed
 
-from vwap_exp.commands.problems import make_problem
-from vwap_exp.commands.settings import build, resolve
+from vwap_exp._config.problems import make_problem
+from vwap_exp._config.settings import build, resolve
 from vwap_exp.errors import DivergedError
 from vwap_exp.training.loop import Training
 

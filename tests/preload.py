@@ -8,7 +8,7 @@ from sqlalchemy.orm import configure_mappers
 
 for name in (
     "vwap_exp.commands.train",
-    "vwap_exp.commands.training_run",
+    "vwap_exp._api.training_run",
     "mlflow.store.tracking.sqlalchemy_store",
 ):
     import_module(name)

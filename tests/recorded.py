@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 from tests.setups import settings_of, trained
-from vwap_exp.commands.problems import DAY_KEYS, READER_KEYS
+from vwap_exp._config.problems import DAY_KEYS, READER_KEYS
 from vwap_exp.data.days import trading_days
 from vwap_exp.data.sample import synthetic_bars
 from vwap_exp.evaluation.recorded import RecordedProblem

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from hydra import compose, initialize_config_dir
 
-from vwap_exp.commands.problems import make_problem
-from vwap_exp.commands.settings import build, resolve
+from vwap_exp._config.problems import make_problem
+from vwap_exp._config.settings import build, resolve
 from vwap_exp.market.parameters import Market
 from vwap_exp.training.loop import Training
 

@@ -3,8 +3,11 @@
 The exported names load on first use, so that `--help` does not wait for PyTorch or pandas.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from vwap_exp._moved import OldPaths as _OldPaths
 
 if TYPE_CHECKING:
     from vwap_exp.data.bars import read_bars
@@ -20,6 +23,8 @@ _HOMES = {
     "load_policy": "policies.storage",
     "read_bars": "data.bars",
 }
+
+sys.meta_path.append(_OldPaths())
 
 
 def __getattr__(name: str) -> Any:

@@ -13,9 +13,9 @@ import torch
 from torch import nn
 
 from tests.setups import settings_of
+from vwap_exp._config.settings import build
 from vwap_exp.algorithms.groups import RelativeError, StepSizes, contrasts
 from vwap_exp.algorithms.returns import discounted_sums
-from vwap_exp.commands.settings import build
 from vwap_exp.market.parameters import Mandate
 from vwap_exp.market.state import Episodes, State
 from vwap_exp.networks.base import Actor, Network

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.processes import Process
-from vwap_exp.commands.config_files import FileConfigSource
+from vwap_exp._config.files import FileConfigSource
 from vwap_exp.errors import InputError
 
 TEXT = "# @package _global_\r\n# Marché calme\r\nseed: 7\r\n"

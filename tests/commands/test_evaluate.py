@@ -8,7 +8,7 @@ import vwap_exp
 from tests.processes import QUICK, QUICK_BARS, Process
 from tests.runs import client_of, contents_of, metrics_of
 from tests.setups import settings_of
-from vwap_exp.commands.problems import make_problem
+from vwap_exp._config.problems import make_problem
 from vwap_exp.data.sample import synthetic_bars
 from vwap_exp.policies.storage import load_settings, save_policy
 

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from vwap_exp.commands.launch import Launch, parse_override
+from vwap_exp._config.launch import Launch, parse_override
 
 
 def parsed(*arguments):

@@ -7,7 +7,7 @@ from hydra.errors import MissingConfigException
 from tests.mlflow_server import free_port
 from tests.processes import Process
 from tests.runs import client_of, runs_in
-from vwap_exp.commands.mistakes import explain
+from vwap_exp._config.mistakes import explain
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from vwap_exp._calibration.impacts import fit_impacts
+from vwap_exp._calibration.market import calibrate, simulated_volume
 from vwap_exp.data.days import trading_days
 from vwap_exp.data.sample import synthetic_bars
 from vwap_exp.errors import InputError
-from vwap_exp.market.calibration import calibrate, simulated_volume
-from vwap_exp.market.fitted_impact import fit_impacts
 from vwap_exp.market.parameters import Market
 from vwap_exp.market.simulator import Simulator
 from vwap_exp.market.step import fill_price, price_move

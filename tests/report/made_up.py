@@ -6,9 +6,9 @@ from itertools import count
 import pandas as pd
 import yaml
 
-from vwap_exp.commands.config_files import CONF
-from vwap_exp.report.contents import compose
-from vwap_exp.report.exhibits import Picture, Table
+from vwap_exp._config.files import CONF
+from vwap_exp.report._sections.contents import compose
+from vwap_exp.report._sections.exhibits import Picture, Table
 
 OPTIONS = yaml.safe_load((CONF / "report.yaml").read_text("utf-8"))
 ENV = yaml.safe_load((CONF / "env" / "env2.yaml").read_text("utf-8")) | {"steps": 25}

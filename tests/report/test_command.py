@@ -8,7 +8,7 @@ import pytest
 
 from tests.processes import QUICK, QUICK_BARS, Process
 from tests.runs import client_of, metrics_of, runs_in
-from vwap_exp.commands.selection import select_runs
+from vwap_exp.commands._selection import select_runs
 from vwap_exp.data.sample import synthetic_bars
 from vwap_exp.errors import InputError
 from vwap_exp.tracking.address import Address

@@ -4,7 +4,7 @@ import pytest
 from tests.report.made_up import ENV, pictures_of, report_of, run, tables_of
 from vwap_exp.market.parameters import Market
 from vwap_exp.policies.grid_optimum import GridOptimum
-from vwap_exp.report.statistics import interquartile_mean, interval
+from vwap_exp.report._runs.statistics import interquartile_mean, interval
 
 
 def test_the_summary_has_the_interquartile_mean_and_counts_the_seeds_that_beat_twap():

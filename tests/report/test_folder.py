@@ -1,7 +1,7 @@
 import pytest
 
 from vwap_exp.errors import InputError
-from vwap_exp.report.folder import check_out, copy_report
+from vwap_exp.report._output.folder import check_out, copy_report
 
 
 def write(folder, *names):

@@ -1,9 +1,9 @@
 import pytest
 
 from tests.report.made_up import OPTIONS, run
-from vwap_exp.report.grouping import group_runs
-from vwap_exp.report.groups import best_groups
-from vwap_exp.report.style import ALGORITHMS
+from vwap_exp._style import ALGORITHMS
+from vwap_exp.report._runs.grouping import group_runs
+from vwap_exp.report._runs.groups import best_groups
 
 
 def groups_of(*runs):

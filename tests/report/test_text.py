@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from tests.report.made_up import pictures_of, report_of, run
-from vwap_exp.report.contents import Report
-from vwap_exp.report.exhibits import Section, Table
-from vwap_exp.report.page import write_report
+from vwap_exp.report._output.page import write_report
+from vwap_exp.report._sections.contents import Report
+from vwap_exp.report._sections.exhibits import Section, Table
 from vwap_exp.report.text import for_figure, for_file, shown
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from omegaconf import DictConfig
 
+from vwap_exp._api.terminal import say, say_frame, say_table
+from vwap_exp._config.job import Job
+from vwap_exp._config.launch import quoted
+from vwap_exp._config.settings import resolve
 from vwap_exp.checks import check_count, check_switch
-from vwap_exp.commands.entry import run_command
-from vwap_exp.commands.jobs import Job
-from vwap_exp.commands.launch import quoted
-from vwap_exp.commands.settings import resolve
-from vwap_exp.commands.terminal import say, say_frame, say_table
+from vwap_exp.commands._line.entry import run_command
 from vwap_exp.errors import InputError
 from vwap_exp.files import atomic_write
 
@@ -25,13 +25,13 @@ def main() -> None:
 
 def calibrate_file(cfg: DictConfig, job: Job) -> None:
     # Imported late, so that --help does not wait for pandas and matplotlib.
-    from vwap_exp.data.calibration import at_mean_level
+    from vwap_exp._calibration.comparison import volume_figure, volume_table
+    from vwap_exp._calibration.env_file import env_text, sources
+    from vwap_exp._calibration.impacts import fit_impacts
+    from vwap_exp._calibration.market import calibrate, simulated_volume
+    from vwap_exp._calibration.processes import at_mean_level
     from vwap_exp.data.days import load_days
     from vwap_exp.data.fills import read_fills
-    from vwap_exp.market.calibration import calibrate, simulated_volume
-    from vwap_exp.market.fitted_impact import fit_impacts
-    from vwap_exp.report.calibration import volume_figure, volume_table
-    from vwap_exp.report.env_file import env_text, sources
 
     settings = resolve(cfg)
     check_count("seed", settings["seed"], least=0)

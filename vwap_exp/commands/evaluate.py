@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from omegaconf import DictConfig
 
+from vwap_exp._api.saved_policy import SavedPolicy, find_policy
+from vwap_exp._api.terminal import say, say_frame
+from vwap_exp._config.job import Job
+from vwap_exp._config.launch import Launch, parse_override
+from vwap_exp._config.problems import make_problem
+from vwap_exp._config.settings import resolve
 from vwap_exp.checks import check_switch
-from vwap_exp.commands.entry import loading_libraries, run_command
-from vwap_exp.commands.jobs import Job
-from vwap_exp.commands.launch import Launch, parse_override
-from vwap_exp.commands.problems import make_problem
-from vwap_exp.commands.saved_policy import SavedPolicy, find_policy
-from vwap_exp.commands.settings import resolve
-from vwap_exp.commands.terminal import say, say_frame
+from vwap_exp.commands._line.entry import loading_libraries, run_command
 from vwap_exp.errors import DivergedError, InputError
 from vwap_exp.tracking.run_folder import RECORD, RunFolder, write_json
 
@@ -32,7 +32,7 @@ def evaluate(cfg: DictConfig, job: Job) -> None:
     _check_out(folder, given["overwrite"])
     with loading_libraries():
         saved = find_policy(given)
-        from vwap_exp.commands.results import write_results
+        from vwap_exp._api.results import write_results
 
     settings = _settings(given, saved, job)
     problem = make_problem(settings)

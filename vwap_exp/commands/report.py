@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from omegaconf import DictConfig
 
+from vwap_exp._api.terminal import complain, say, say_frame
+from vwap_exp._config.job import Job
+from vwap_exp._config.settings import resolve
 from vwap_exp.checks import check_count, check_switch
-from vwap_exp.commands.entry import loading_libraries, run_command
-from vwap_exp.commands.jobs import Job
-from vwap_exp.commands.settings import resolve
-from vwap_exp.commands.terminal import complain, say, say_frame
+from vwap_exp.commands._line.entry import loading_libraries, run_command
 from vwap_exp.errors import InputError, VwapError
-from vwap_exp.report.folder import check_out, copy_report
+from vwap_exp.report._output.folder import check_out, copy_report
 from vwap_exp.tracking.address import Address
 
 if TYPE_CHECKING:
-    from vwap_exp.report.contents import Report
+    from vwap_exp.report._sections.contents import Report
     from vwap_exp.tracking.store import Store
 
 
@@ -32,9 +32,9 @@ def report(cfg: DictConfig, job: Job) -> None:
     check_out(out, settings["overwrite"])
     address = Address.parse(settings["tracking"]["uri"], Path(job.launch.folder))
     with loading_libraries():
-        from vwap_exp.commands.selection import select_runs
-        from vwap_exp.report.contents import compose
-        from vwap_exp.report.page import write_report
+        from vwap_exp.commands._selection import select_runs
+        from vwap_exp.report._output.page import write_report
+        from vwap_exp.report._sections.contents import compose
         from vwap_exp.tracking.store import Store
 
     store, experiment = Store(address), str(settings["tracking"]["experiment"])

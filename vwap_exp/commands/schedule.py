@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from omegaconf import DictConfig
 
+from vwap_exp._api.saved_policy import SavedPolicy, find_policy
+from vwap_exp._api.terminal import say
+from vwap_exp._config.job import Job
+from vwap_exp._config.problems import READER_KEYS
+from vwap_exp._config.settings import resolve
 from vwap_exp.checks import check_switch
-from vwap_exp.commands.entry import loading_libraries, run_command
-from vwap_exp.commands.jobs import Job
-from vwap_exp.commands.problems import READER_KEYS
-from vwap_exp.commands.saved_policy import SavedPolicy, find_policy
-from vwap_exp.commands.settings import resolve
-from vwap_exp.commands.terminal import say
+from vwap_exp.commands._line.entry import loading_libraries, run_command
 from vwap_exp.errors import InputError
 from vwap_exp.files import atomic_write
 from vwap_exp.policies.orders import OrderRules

@@ -9,16 +9,16 @@ from typing import Any
 
 from omegaconf import DictConfig
 
+from vwap_exp._api.terminal import complain, say
+from vwap_exp._config.job import Job
+from vwap_exp._config.launch import Launch
+from vwap_exp._config.problems import make_problem
+from vwap_exp._config.settings import check_keys, resolve
+from vwap_exp._config.trainer_options import trainer_options
 from vwap_exp.checks import check_count, check_number, check_switch
-from vwap_exp.commands.entry import loading_libraries, run_command
-from vwap_exp.commands.jobs import Job
-from vwap_exp.commands.launch import Launch
-from vwap_exp.commands.problems import make_problem
-from vwap_exp.commands.resume import recall_command
-from vwap_exp.commands.settings import check_keys, resolve
-from vwap_exp.commands.sweep_grid import grid_tags
-from vwap_exp.commands.terminal import complain, say
-from vwap_exp.commands.trainer_options import trainer_options
+from vwap_exp.commands._line.entry import loading_libraries, run_command
+from vwap_exp.commands._line.resume import recall_command
+from vwap_exp.commands.sweeps._grid import grid_tags
 from vwap_exp.errors import InputError
 from vwap_exp.tracking.address import Address
 from vwap_exp.tracking.run_folder import Record, RunFolder, resume_override
@@ -61,7 +61,7 @@ def train(cfg: DictConfig, job: Job) -> float | None:
     address.check()
     with loading_libraries():
         problem = make_problem(settings)
-        from vwap_exp.commands.training_run import train_and_record
+        from vwap_exp._api.training_run import train_and_record
 
     try:
         return train_and_record(problem, wanted, address, job)

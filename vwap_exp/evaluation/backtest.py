@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from vwap_exp._replay.signals import remaining_shares
 from vwap_exp.checks import check_number
 from vwap_exp.data.days import TradingDays
 from vwap_exp.market.parameters import Array
-from vwap_exp.market.signals import remaining_shares
 from vwap_exp.policies.orders import OrderRules
 
 BASIS_POINTS = 1e4

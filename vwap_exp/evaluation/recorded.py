@@ -1,20 +1,25 @@
 """Training on recorded days, and scoring on the latest of them."""
 
+import zlib
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vwap_exp._replay.days import OBJECTIVES, RecordedDays, UnitMarket, replay
+from vwap_exp._replay.signals import VolumeCurve
+from vwap_exp._sources import absolute
 from vwap_exp.checks import check_choice, check_count, check_number
 from vwap_exp.data.days import TradingDays, split_days
 from vwap_exp.errors import InputError
 from vwap_exp.evaluation.backtest import BASIS_POINTS, Backtest, Impacts
 from vwap_exp.evaluation.comparison import compare
-from vwap_exp.evaluation.problem import Result, check_finite
+from vwap_exp.evaluation.problem import Result, _BaseProblem, check_finite
 from vwap_exp.evaluation.validation import Validation
 from vwap_exp.market.parameters import MAX_STEPS, Array
-from vwap_exp.market.recorded import OBJECTIVES, RecordedDays, UnitMarket, replay
-from vwap_exp.market.signals import VolumeCurve
 from vwap_exp.market.streams import Stream, random_stream
+from vwap_exp.policies._own import OwnPolicy
 from vwap_exp.policies.bar_policy import BarPolicy
 from vwap_exp.policies.base import Policy
 from vwap_exp.policies.baselines import Pov, Twap
@@ -24,10 +29,13 @@ from vwap_exp.policies.neural import NeuralPolicy
 from vwap_exp.policies.orders import OrderRules
 from vwap_exp.policies.plans import plan_of
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 USUAL_ORDER = 0.01  # of a day's volume, when no quantity is given
 
 
-class RecordedProblem:
+class RecordedProblem(_BaseProblem):
     """The arguments are described in conf/env/bars.yaml."""
 
     def __init__(
@@ -89,20 +97,20 @@ class RecordedProblem:
         return BarPolicy(policy, self.market, self.days.calendar, self.curve, trust, self.rules)
 
     def score(self, policy: Policy) -> Result:
-        policy, notes = self._suited(policy)
-        checked = self.validation.scores(policy.neural, policy.trust)
+        suited, notes = self._suited(policy)
+        checked = self.validation.scores(suited.neural, suited.trust)
         result = compare(
             self.backtests(policy),
             random_stream(self.seed, Stream.FINAL_TESTS),
             tracking_weight=self.tracking_weight,
             validation_score=checked[self.validation.criterion],
         )
-        if policy.trust < 1:
+        if suited.trust < 1:
             notes.append(
-                f"The policy keeps {policy.trust:.0%} of the learner's departure from the static "
+                f"The policy keeps {suited.trust:.0%} of the learner's departure from the static "
                 "curve: its training and validation days support no more."
             )
-        metrics = result.metrics | {"trust": policy.trust}
+        metrics = result.metrics | {"trust": suited.trust}
         return replace(result, metrics=metrics, notes=[*result.notes, *notes])
 
     def backtests(self, policy: Policy) -> dict[str, Backtest]:
@@ -112,6 +120,36 @@ class RecordedProblem:
             name: Backtest.run(plan, self.split.test, self.rules, self.impacts)
             for name, plan in {"learned": learned, **self._rival_plans()}.items()
         }
+
+    def _checksum(self) -> int | None:
+        return zlib.crc32(self.past.volume.tobytes())
+
+    def _portable(self, settings: dict[str, Any]) -> dict[str, Any]:
+        env = settings["env"] | {"path": absolute(settings["env"]["path"])}
+        return settings | {"env": env, "learned_until": str(self.past.dates[-1])}
+
+    def _admit(self, policy: Policy, trained_with: Mapping[str, Any]) -> list[str]:
+        until = trained_with.get("learned_until", "")
+        if not any(str(date) <= until for date in self.split.test.dates):
+            return []
+        return [
+            f"Warning: the policy learned from days up to {until}, and some test days are no"
+            " later. The score may flatter it."
+        ]
+
+    def _figures(self, policy: Policy) -> "dict[str, Figure]":
+        from vwap_exp.evaluation._backtest_figure import backtest_figure  # Matplotlib is slow.
+
+        return {"backtest": backtest_figure(self.backtests(policy))}
+
+    def _suited(self, policy: Policy) -> tuple[BarPolicy | OwnPolicy, list[str]]:
+        """The policy as it can trade these days, and a note if that took a change."""
+        if not isinstance(policy, BarPolicy):
+            return OwnPolicy.of(policy, self.market, self.curve), []
+        if policy.calendar.slots == self.days.calendar.slots:
+            return policy, []
+        note = "These days have other bars than the policy's, so it bends this file's own curve."
+        return policy.moved_to(self.days.calendar, self.curve), [note]
 
     def _rival_plans(self) -> dict[str, Array]:
         market = self._unit_market("participation")
@@ -125,18 +163,6 @@ class RecordedProblem:
         }
         paths = replay(market, self.curve, self.days.volume, first=len(self.past))
         return {name: plan_of(rival, market, paths) for name, rival in rivals.items()}
-
-    def _suited(self, policy: Policy) -> tuple[BarPolicy, list[str]]:
-        """The policy as it can trade these days, and a note if that took a change."""
-        if not isinstance(policy, BarPolicy):
-            raise InputError(
-                "this policy was trained on the simulator, and cannot trade recorded bars: "
-                "score it with env=env1 or env=env2, or train one with env=bars"
-            )
-        if policy.calendar.slots == self.days.calendar.slots:
-            return policy, []
-        note = "These days have other bars than the policy's, so it bends this file's own curve."
-        return policy.moved_to(self.days.calendar, self.curve), [note]
 
     @property
     def _price(self) -> float:

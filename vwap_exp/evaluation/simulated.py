@@ -1,12 +1,15 @@
 """Scoring policies on the simulator, where the optimum is known."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from vwap_exp.checks import check_count, check_switch
-from vwap_exp.evaluation.problem import Result, check_finite
+from vwap_exp.errors import InputError
+from vwap_exp.evaluation.problem import Result, _BaseProblem, check_finite
 from vwap_exp.evaluation.regret import regrets, squared_errors
 from vwap_exp.market.parameters import Array, Market
 from vwap_exp.market.paths import Paths
@@ -19,6 +22,9 @@ from vwap_exp.policies.baselines import Pov, Twap
 from vwap_exp.policies.closed_form import ClosedForm
 from vwap_exp.policies.grid_optimum import GridOptimum
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 FINAL_REGRET_PATHS = 4000
 STANDARD_ERRORS = 4  # of margin, before a regret on few paths is taken to meet a target
 MAX_FINAL_TESTS = 1_000_000
@@ -27,7 +33,7 @@ CHUNK_STEPS = 50_000  # steps × paths played at a time in a final score, which 
 CHUNK_PATHS = 100  # but no fewer paths than this, or the loop over steps would dominate
 
 
-class SimulatedProblem:
+class SimulatedProblem(_BaseProblem):
     """The arguments are described in conf/evaluation/default.yaml."""
 
     def __init__(
@@ -129,6 +135,24 @@ class SimulatedProblem:
             for name in policies
         ).set_index(pd.Index(policies, name="policy"))
         return Result(metrics, table, validation_score=metrics["regret"])
+
+    def _stopping_rule(self, target_regret: float) -> Callable[[Policy], bool]:
+        return lambda policy: self.is_within(policy, target_regret)
+
+    def _admit(self, policy: Policy, trained_with: Mapping[str, Any]) -> list[str]:
+        # A policy's clock runs to its own horizon. Any number of steps may sample that clock.
+        horizon = self.market.horizon
+        if (own := policy._simulated_horizon()) is not None and not math.isclose(horizon, own):
+            raise InputError(
+                f"This policy works its order over env.horizon={own:g}, and cannot be told of"
+                f" another: leave the horizon alone, or train with env.horizon={horizon:g}"
+            )
+        return []
+
+    def _figures(self, policy: Policy) -> "dict[str, Figure]":
+        from vwap_exp.evaluation._policy_figure import policy_figure  # Matplotlib loads slowly.
+
+        return {"policy": policy_figure(self, policy)}
 
     def _accuracy(self, policy: Policy) -> dict[str, float]:
         rows = []

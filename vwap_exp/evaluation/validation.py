@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from vwap_exp._replay.days import UnitMarket, replay
+from vwap_exp._replay.signals import VolumeCurve, remaining_shares
 from vwap_exp.evaluation.statistics import root_mean_square
 from vwap_exp.market.parameters import Array
-from vwap_exp.market.recorded import UnitMarket, replay
-from vwap_exp.market.signals import VolumeCurve, remaining_shares
 from vwap_exp.policies.base import Policy
 from vwap_exp.policies.curves import Regression
 from vwap_exp.policies.plans import plan_of
@@ -24,8 +24,8 @@ class Validation:
         self.training = volume[:first]
         self.paths = replay(market, curve, volume, first)
         self.market_done = 1 - remaining_shares(volume[first:])
-        plain = market.tracks_vwap and market.temporary_impact == 0
-        self.criterion = "validation_gap" if plain else "validation_cost"
+        self._objective = market.mandate._objective
+        self.criterion = self._objective.criterion(market.temporary_impact)
 
     def scores(self, policy: Policy, trust: float = 1.0) -> dict[str, float]:
         """The gap, and the root of the objective's whole cost, both in % of the order."""
@@ -33,7 +33,7 @@ class Validation:
         done = np.maximum.accumulate(plan_of(policy, market, self.paths, trust), axis=1)
         sizes = np.diff(done, prepend=0)
         lead = done - self.market_done
-        miss = lead if market.tracks_vwap else sizes - self.paths.volume[:-1].T * market.dt
+        miss = self._objective.miss(lead, sizes - self.paths.volume[:-1].T * market.dt)
         cost = np.mean(miss**2 + market.temporary_impact * sizes**2)
         return {
             "validation_gap": 100 * root_mean_square(lead),
@@ -42,13 +42,12 @@ class Validation:
 
     def trust(self, policy: Policy) -> float:
         """How much of the policy's departure from the static curve to keep."""
-        if not self.market.tracks_vwap:
-            return 1.0
         costs = np.array([self.scores(policy, trust)["validation_cost"] for trust in TRUSTS])
         gains = costs[0] - costs
         validated = TRUSTS[gains >= GAIN_KEPT * gains.max()].max(initial=0)
         # A few validation days can flatter any policy, so a short file is held near the curve.
-        return float(validated * min(1, len(self.training) / ENOUGH_DAYS) ** 1.25)
+        evidence = min(1, len(self.training) / ENOUGH_DAYS) ** 1.25
+        return self._objective.trusted(float(validated * evidence))
 
     def regression(self) -> Regression:
         """Fitted to the days that a learner trains on, with the penalty that validates best."""

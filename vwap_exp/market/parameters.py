@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from vwap_exp.checks import check_count, check_number
 from vwap_exp.errors import InputError
+from vwap_exp.market._objectives import PARTICIPATION, REALISED_CURVE, Objective
 
 Array = NDArray[np.float64]
 
@@ -42,6 +43,10 @@ class Mandate:
     @property
     def dt(self) -> float:
         return self.horizon / self.steps
+
+    @property
+    def _objective(self) -> Objective:
+        return REALISED_CURVE if self.tracks_vwap else PARTICIPATION
 
 
 @dataclass(frozen=True)

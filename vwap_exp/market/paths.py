@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from vwap_exp.market._objectives import PARTICIPATION, REALISED_CURVE, Objective
 from vwap_exp.market.parameters import Array, Market
 
 
@@ -31,6 +32,11 @@ class Paths:
         """These paths, and then the others."""
         pairs = zip(self._arrays(), other._arrays(), strict=True)
         return Paths(**{name: np.concatenate([a, b], axis=1) for (name, a), (_, b) in pairs})
+
+    @property
+    def _objective(self) -> Objective:
+        """The one whose target these paths can give."""
+        return PARTICIPATION if self.remaining is None else REALISED_CURVE
 
     def _arrays(self) -> list[tuple[str, Array]]:
         return [(name, array) for name, array in vars(self).items() if array is not None]

@@ -29,9 +29,7 @@ def fill_price(market: Market, speed: Array, price_after: Array) -> Array:
 
 def target_speed(market: Market, paths: Paths, steps: int | slice, inventory: Array) -> Array:
     """A share of the market's speed; for true VWAP, the speed that lands on the day's curve."""
-    if paths.remaining is None:
-        return market.participation * paths.volume[steps]
-    return (inventory - market.inventory * paths.remaining[steps]) / market.dt
+    return paths._objective.target_speed(market, paths, steps, inventory)
 
 
 def running_reward(market: Market, speed: Array, target: Array) -> Array:

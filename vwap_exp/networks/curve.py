@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from torch import Tensor, nn
 
+from vwap_exp._replay.signals import CURVE, SURPRISES
 from vwap_exp.market.rollout import LinearRule
-from vwap_exp.market.signals import CURVE, SURPRISES
 from vwap_exp.market.state import State
 from vwap_exp.networks.base import Actor
 from vwap_exp.networks.features import Coefficients, Signals, affine

@@ -1,7 +1,8 @@
 """Networks in the shape of the paper's ansatz, with coefficients that are learned over time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from torch import Tensor, nn
 
@@ -93,6 +94,23 @@ class StructuredActionCritic(nn.Module):
         return self.after(after) - scales.speed_cost * dt * cost
 
 
+class _Forms(NamedTuple):
+    actor: Callable[[Scales, Sequence[int], float], Actor]
+    critic: Callable[[Scales, Sequence[int]], nn.Module]
+    action_critic: Callable[[Scales, Sequence[int]], nn.Module]
+
+
+# Each objective's optimum has a form of its own.
+_FORMS = {
+    "participation": _Forms(StructuredActor, StructuredCritic, StructuredActionCritic),
+    "vwap": _Forms(CurveActor, CurveCritic, CurveActionCritic),
+}
+
+
+def _forms(scales: Scales) -> _Forms:
+    return _FORMS[scales.mandate._objective.name]
+
+
 class Structured(Network):
     name = "structured"
 
@@ -101,13 +119,10 @@ class Structured(Network):
         self.knots = checked_sizes("network.knots", knots)
 
     def actor(self, scales: Scales) -> Actor:
-        kind = CurveActor if scales.mandate.tracks_vwap else StructuredActor
-        return kind(scales, self.knots, self.initial_std)
+        return _forms(scales).actor(scales, self.knots, self.initial_std)
 
     def critic(self, scales: Scales) -> nn.Module:
-        kind = CurveCritic if scales.mandate.tracks_vwap else StructuredCritic
-        return kind(scales, self.knots)
+        return _forms(scales).critic(scales, self.knots)
 
     def action_critic(self, scales: Scales) -> nn.Module:
-        kind = CurveActionCritic if scales.mandate.tracks_vwap else StructuredActionCritic
-        return kind(scales, self.knots)
+        return _forms(scales).action_critic(scales, self.knots)

@@ -6,12 +6,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vwap_exp._replay.days import UnitMarket, replay
+from vwap_exp._replay.signals import MEMORY_DAYS, VolumeCurve
 from vwap_exp.checks import check_number
 from vwap_exp.data.calendar import Calendar
 from vwap_exp.errors import InputError
 from vwap_exp.market.parameters import Array, Mandate
-from vwap_exp.market.recorded import UnitMarket, replay
-from vwap_exp.market.signals import MEMORY_DAYS, VolumeCurve
 from vwap_exp.market.state import State
 from vwap_exp.policies.base import Policy
 from vwap_exp.policies.neural import NeuralPolicy
@@ -61,6 +61,12 @@ class BarPolicy(Policy):
         actor.load_state_dict(self.neural.actor.state_dict())
         neural = NeuralPolicy(self.neural.network, actor, self.neural.exploratory)
         return replace(self, neural=neural, market=market, calendar=calendar, curve=curve)
+
+    def _simulated_horizon(self) -> float | None:
+        raise InputError(
+            "This policy was trained on recorded bars, and the simulator lacks its signals:"
+            " score it on a file, with env.path=FILE"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """All but the actor, as plain containers."""

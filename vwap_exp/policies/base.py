@@ -43,6 +43,10 @@ class Policy(ABC):
         """The standard deviation of the speed: zero for a deterministic policy."""
         return self._act_on(t, price, cash, inventory, volume)[1]
 
+    def _simulated_horizon(self) -> float | None:
+        """The one horizon that it can trade on the simulator, if it is tied to one."""
+        return None
+
     def _act_on(self, *fields: ArrayLike) -> tuple[Array, Array]:
         arrays = np.broadcast_arrays(*(np.asarray(field, dtype=float) for field in fields))
         time, price, cash, inventory, volume = (array.flatten() for array in arrays)

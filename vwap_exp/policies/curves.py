@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from vwap_exp._replay.signals import CURVE, SURPRISES
 from vwap_exp.market.parameters import Array, Mandate
 from vwap_exp.market.rollout import LinearRule
-from vwap_exp.market.signals import CURVE, SURPRISES
 from vwap_exp.policies.base import LinearPolicy
 
 

@@ -40,6 +40,9 @@ class NeuralPolicy(Policy):
         gain, offset, std = rule
         return LinearRule(gain.numpy(force=True), offset.numpy(force=True), self._std(std))
 
+    def _simulated_horizon(self) -> float | None:
+        return self.mandate.horizon
+
     def _to_tensor(self) -> Callable[[Array], Tensor]:
         return partial(torch.as_tensor, device=self.actor.log_std_level.device)
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from vwap_exp._replay.signals import CURVE
 from vwap_exp.market.parameters import Array, Market
 from vwap_exp.market.paths import Paths
 from vwap_exp.market.rollout import play
-from vwap_exp.market.signals import CURVE
 from vwap_exp.policies.base import Policy
 
 _ALMOST_ALL = 1 - 1e-12  # a plan of 1 sends the odd lot too, which belongs in the last bar

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from vwap_exp._replay.signals import MEMORY_DAYS
 from vwap_exp.data.days import TradingDays, trading_days
 from vwap_exp.data.one_day import Day, one_day
 from vwap_exp.data.options import DateLike, parse_date
-from vwap_exp.market.signals import MEMORY_DAYS
 from vwap_exp.policies.bar_policy import BarPolicy
 from vwap_exp.policies.orders import OrderRules
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import torch
 
+from vwap_exp._upgrades import POLICY
 from vwap_exp.archives import read_archive
 from vwap_exp.errors import InputError
 from vwap_exp.files import atomic_write
@@ -18,7 +19,7 @@ from vwap_exp.policies.bar_policy import BarPolicy
 from vwap_exp.policies.neural import NeuralPolicy
 
 FORMAT = "vwap-exp policy"
-VERSION = 1
+VERSION = POLICY.version
 
 
 def save_policy(
@@ -32,7 +33,7 @@ def save_policy(
         bars, policy = {"bars": policy.to_dict()}, policy.neural
     contents = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": POLICY.version,
         "network": policy.network.name,
         "network_options": vars(policy.network),
         "scales": asdict(policy.actor.scales),
@@ -74,12 +75,12 @@ def _read(file: Path) -> dict[str, Any]:
         raise InputError(f"cannot read the policy file {file}: {error.strerror}") from error
     if contents is None:
         raise InputError(f"{file} is damaged, or is not a policy file: use a run's policy.pt")
-    if contents.get("version") != VERSION:
+    if (upgraded := POLICY.upgraded(contents)) is None:
         raise InputError(
             f"{file} has policy format {contents.get('version')}, and this release reads "
-            f"format {VERSION}: upgrade vwap-exp"
+            f"up to format {POLICY.version}: upgrade vwap-exp"
         )
-    return contents
+    return upgraded
 
 
 def _build(contents: dict[str, Any]) -> NeuralPolicy:

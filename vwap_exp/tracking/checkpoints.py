@@ -10,6 +10,7 @@ import torch
 from pytorch_lightning import Callback, LightningModule, Trainer
 from pytorch_lightning.plugins import TorchCheckpointIO
 
+from vwap_exp._upgrades import CHECKPOINT, upgraded_settings
 from vwap_exp.archives import read_archive
 from vwap_exp.errors import InputError
 from vwap_exp.files import atomic_write
@@ -17,7 +18,7 @@ from vwap_exp.tracking import signals
 from vwap_exp.tracking.run_folder import differences
 
 FORMAT = "vwap-exp checkpoint"
-FORMAT_VERSION = 1
+FORMAT_VERSION = CHECKPOINT.version
 _ADVICE = "delete it to train this run again from the start"
 
 
@@ -27,7 +28,7 @@ class CheckpointFiles(TorchCheckpointIO):
     def __init__(self, settings: dict[str, Any]) -> None:
         self._stamp: dict[str, Any] = {
             "format": FORMAT,
-            "format_version": FORMAT_VERSION,
+            "format_version": CHECKPOINT.version,
             "settings": settings,
         }
 
@@ -42,7 +43,8 @@ class CheckpointFiles(TorchCheckpointIO):
 
     def load_checkpoint(self, path: str | Path, *args: Any, **kwargs: Any) -> dict[str, Any]:
         checkpoint = read_checkpoint(Path(path))
-        if listed := differences(checkpoint["settings"], self._stamp["settings"]):
+        ours = self._stamp["settings"]
+        if listed := differences(upgraded_settings(checkpoint["settings"], ours), ours):
             raise InputError(f"{path} is another run's ({listed}): {_ADVICE}")
         return checkpoint
 
@@ -51,9 +53,9 @@ def read_checkpoint(path: Path) -> dict[str, Any]:
     checkpoint = read_archive(path, FORMAT)
     if checkpoint is None:
         raise InputError(f"{path} is damaged, or is not a {FORMAT}: {_ADVICE}")
-    if checkpoint.get("format_version") not in range(1, FORMAT_VERSION + 1):
+    if (upgraded := CHECKPOINT.upgraded(checkpoint)) is None:
         raise InputError(f"{path} was written by a newer vwap-exp: upgrade to continue this run")
-    return checkpoint
+    return upgraded
 
 
 class Checkpointer(Callback):

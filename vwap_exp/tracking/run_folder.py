@@ -13,11 +13,12 @@ from typing import Any
 import yaml
 from filelock import FileLock, Timeout
 
+from vwap_exp import _upgrades
 from vwap_exp.errors import InputError
 from vwap_exp.files import atomic_write
 
 RECORD = "run.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = _upgrades.RECORD.version
 
 # These say where and how often a run is stored, not what it learns, so a restart may change them.
 _FREE_KEYS = {"tracking.uri", "checkpoint_seconds", "trainer.enable_progress_bar"}
@@ -62,14 +63,17 @@ class RunFolder:
             return None
         try:
             fields = json.loads(path.read_bytes())
-            if fields.pop("format_version") <= FORMAT_VERSION:
+            if fields["format_version"] <= _upgrades.RECORD.version:
+                fields = _upgrades.RECORD.upgraded(fields)
+                del fields["format_version"]
                 return Record(**fields)
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             raise InputError(f"{path} is damaged or not ours: use another folder") from error
         raise InputError(f"{path} was written by a newer vwap-exp: upgrade to use it")
 
     def write_record(self, record: Record) -> None:
-        write_json(self.path / RECORD, {"format_version": FORMAT_VERSION, **asdict(record)})
+        version = _upgrades.RECORD.version
+        write_json(self.path / RECORD, {"format_version": version, **asdict(record)})
 
     def earlier_record(self, wanted: Record) -> Record | None:
         """The record of an earlier start of this same run. Anything else here is refused."""

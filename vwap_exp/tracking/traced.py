@@ -16,7 +16,7 @@ import pandas as pd
 import torch
 from torch import Tensor, nn
 
-from vwap_exp.market import signals
+from vwap_exp._replay import signals
 from vwap_exp.market.parameters import Array
 from vwap_exp.market.state import State
 from vwap_exp.market.step import fill_price, price_move

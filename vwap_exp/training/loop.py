@@ -1,7 +1,6 @@
 """One training run: the warm-up, Lightning's loop, and a test after every epoch."""
 
 import time
-import zlib
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,14 +11,11 @@ import torch
 from vwap_exp.algorithms.learner import Learner
 from vwap_exp.checks import check_count, check_number
 from vwap_exp.errors import InputError, diverged
-from vwap_exp.evaluation.problem import Problem
-from vwap_exp.evaluation.recorded import RecordedProblem
-from vwap_exp.evaluation.simulated import SimulatedProblem
+from vwap_exp.evaluation.problem import Problem, _completed
 from vwap_exp.market.datamodule import MarketData, Trials
 from vwap_exp.market.streams import Stream, random_stream
 from vwap_exp.networks.base import Network
-from vwap_exp.policies.bar_policy import BarPolicy
-from vwap_exp.policies.neural import NeuralPolicy
+from vwap_exp.policies.base import Policy
 from vwap_exp.training.warm_up import WARM_UP_EPISODES, observe_scales
 
 MAX_BATCH_STEPS = 5_000_000  # steps × episodes in one update
@@ -51,10 +47,11 @@ class Training(pl.Callback):
         started = time.perf_counter()
         check_count("seed", seed, least=0)
         _check_batch(problem, learner)
+        self._problem = _completed(problem)
+        self._has_reached: Callable[[Policy], bool] | None = None
         if target_regret is not None:
             check_number("target_regret", target_regret, least=0)
-            if not isinstance(problem, SimulatedProblem):
-                raise InputError("target_regret needs the simulator: recorded days have no optimum")
+            self._has_reached = self._problem._stopping_rule(target_regret)
         self.problem = problem
         self.learner = learner
         self.target_regret = target_regret
@@ -74,11 +71,9 @@ class Training(pl.Callback):
         self._clock = started
 
     @property
-    def policy(self) -> NeuralPolicy | BarPolicy:
+    def policy(self) -> Any:
         """The policy to save and to score."""
-        if isinstance(self.problem, RecordedProblem):
-            return self.problem.for_trading(self.learner.policy)
-        return self.learner.policy
+        return self._problem.for_trading(self.learner.policy)
 
     def fit(
         self,
@@ -116,8 +111,8 @@ class Training(pl.Callback):
         trainer.should_stop |= self.reached_target
 
     def on_train_batch_end(self, trainer: pl.Trainer, *args: Any, **kwargs: Any) -> None:
-        if self.target_regret is not None and isinstance(self.problem, SimulatedProblem):
-            self.reached_target = self.problem.is_within(self.policy, self.target_regret)
+        if self._has_reached:
+            self.reached_target = self._has_reached(self.policy)
             trainer.should_stop |= self.reached_target
 
     def on_train_epoch_end(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
@@ -132,11 +127,11 @@ class Training(pl.Callback):
         return {
             "seconds": self._seconds,
             "reached_target": self.reached_target,
-            "days": _checksum_of_days(self.problem),
+            "days": self._problem._checksum(),
         }
 
     def load_state_dict(self, state_dict: dict[str, Any]) -> None:
-        if state_dict.get("days") != _checksum_of_days(self.problem):
+        if state_dict.get("days") != self._problem._checksum():
             raise InputError(
                 "the days in env.path have changed since this run began: put the file back, "
                 "or start again in another folder"
@@ -155,13 +150,6 @@ class Training(pl.Callback):
     def _progress(self) -> Row:
         episodes = WARM_UP_EPISODES + self.trials.drawn * self.learner.sampling.episodes
         return {"episodes": episodes, "train_seconds": self._seconds}
-
-
-def _checksum_of_days(problem: Problem) -> int | None:
-    """Equal settings mean the same simulator, but a file may have been edited or extended."""
-    if isinstance(problem, RecordedProblem):
-        return zlib.crc32(problem.past.volume.tobytes())
-    return None
 
 
 def _check_batch(problem: Problem, learner: Learner) -> None:

@@ -1,0 +1,91 @@
+"""`policy=RUN`: a saved policy, and the market that a command meets it in."""
+
+import re
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vwap_exp._config.job import Job
+from vwap_exp._config.mistakes import suggestion
+from vwap_exp.errors import InputError
+from vwap_exp.tracking.address import Address
+from vwap_exp.tracking.run_folder import RECORD, RunFolder, resume_override
+
+if TYPE_CHECKING:
+    from vwap_exp.evaluation.problem import Problem
+    from vwap_exp.policies.bar_policy import BarPolicy
+    from vwap_exp.policies.neural import NeuralPolicy
+
+_RUN_ID = re.compile(r"[0-9a-f]{32}")
+
+
+@dataclass(frozen=True)
+class SavedPolicy:
+    policy: "NeuralPolicy | BarPolicy"
+    settings: dict[str, Any]  # Those of its training. A file saved from Python may have none.
+
+    def env(self, settings: Mapping[str, Any], job: Job) -> dict[str, Any]:
+        """The env that the command chose, or else the policy's own with the command's changes."""
+        given = settings.get("env") or {}
+        if "env" in job.choices:
+            return dict(given)
+        if "env" not in self.settings:
+            raise InputError(
+                f"policy={settings['policy']} does not record its market: add env=CHOICE"
+            )
+        own = self.settings["env"]
+        for key in given:
+            if key not in own:
+                hint = suggestion(f"env.{key}", (f"env.{name}" for name in own))
+                hint = hint or " Choose another kind of market with env=CHOICE."
+                raise InputError(f"env.{key} is not a setting of this policy's market.{hint}")
+        return dict(own | given)
+
+
+def find_policy(settings: Mapping[str, Any]) -> SavedPolicy:
+    """Load what `policy` names: a run's folder, a policy file, or a run in `tracking.uri`."""
+    name = str(settings["policy"])
+    path = Path(name).expanduser()
+    if name and path.exists():
+        return _load(_file_in(path) if path.is_dir() else path)
+    if not _RUN_ID.fullmatch(name):
+        raise InputError(
+            f"policy={name} does not exist: name a run's folder, a policy file,"
+            " or an MLflow run id of 32 characters"
+        )
+    address = Address.parse(settings["tracking"]["uri"], Path.cwd())
+    address.check()
+    from vwap_exp.tracking.artefacts import download_policy
+
+    with tempfile.TemporaryDirectory() as scratch:
+        return _load(download_policy(address, name, Path(scratch)))
+
+
+def portable(settings: Mapping[str, Any], problem: "Problem") -> dict[str, Any]:
+    """The settings to save with a policy: they work from any folder, and do not name our store."""
+    from vwap_exp.evaluation.problem import _completed
+
+    kept = {key: value for key, value in settings.items() if key != "tracking"}
+    return _completed(problem)._portable(kept)
+
+
+def _file_in(path: Path) -> Path:
+    folder = RunFolder(path)
+    if folder.policy.exists():
+        return folder.policy
+    if (path / RECORD).exists():
+        raise InputError(
+            f"policy={path} has not finished training: vwap-train {resume_override(path)}"
+        )
+    inside = sorted(path.glob(f"*/{folder.policy.name}"))
+    example = f", such as {inside[0].parent}" if inside else ""
+    raise InputError(f"policy={path} holds no {folder.policy.name}: name a run's folder{example}")
+
+
+def _load(file: Path) -> SavedPolicy:
+    # Imported late, so that a wrong name is refused without waiting for PyTorch.
+    from vwap_exp.policies.storage import load_policy, load_settings
+
+    return SavedPolicy(load_policy(file), load_settings(file))

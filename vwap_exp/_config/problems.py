@@ -1,0 +1,39 @@
+"""The problem that a configuration's `env` describes."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from vwap_exp._config.settings import call_with
+from vwap_exp.market.parameters import Market
+
+if TYPE_CHECKING:
+    from vwap_exp.evaluation.problem import Problem
+
+# The keys of conf/env/shared/bar_file.yaml, beside the path.
+DAY_KEYS = ("start", "end", "hours", "timezone", "bar")
+READER_KEYS = ("symbol", "encoding", "dayfirst", "decimal", "columns", "sheet")
+
+
+def make_problem(settings: Mapping[str, Any]) -> "Problem":
+    return _recorded(settings) if "path" in settings["env"] else _simulated(settings)
+
+
+def _simulated(settings: Mapping[str, Any]) -> "Problem":
+    market = call_with(Market, "env", settings["env"])
+    # Imported late, so that an impossible market is refused at once.
+    from vwap_exp.evaluation.simulated import SimulatedProblem
+
+    evaluation, seed = settings["evaluation"], settings["seed"]
+    return call_with(SimulatedProblem, "evaluation", evaluation, market=market, seed=seed)
+
+
+def _recorded(settings: Mapping[str, Any]) -> "Problem":
+    from vwap_exp.data.days import load_days
+
+    env = dict(settings["env"])
+    options = {key: env.pop(key, None) for key in DAY_KEYS + READER_KEYS}
+    days = load_days(str(env.pop("path")), **options)
+    # Imported late, so that a bad file is refused before PyTorch loads.
+    from vwap_exp.evaluation.recorded import RecordedProblem
+
+    return call_with(RecordedProblem, "env", env, days=days, seed=settings["seed"])

@@ -1,0 +1,1 @@
+"""Recorded days as paths to learn on: the bridge from `data` to `market`."""

@@ -1,0 +1,75 @@
+"""What every command does around its own task."""
+
+import gc
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import hydra
+from omegaconf import DictConfig
+
+from vwap_exp._api.terminal import complain
+from vwap_exp._config.files import CONF, read_configs_tolerantly
+from vwap_exp._config.launch import Launch
+from vwap_exp._config.mistakes import explain
+from vwap_exp._config.presets import apply_presets
+from vwap_exp.commands._line.jobs import Task, run_job
+from vwap_exp.commands._line.ledger import COMMAND_ID, JobFailedError
+from vwap_exp.commands.sweeps import SweepCallback, quieten_failures, report_sweep
+from vwap_exp.tracking import signals
+
+
+def run_command(
+    config_name: str, task: Task, rewrite: Callable[[Launch], Launch] | None = None
+) -> None:
+    """Run `task(cfg, job)` under conf/`config_name`.yaml: once, or for each job of a sweep.
+
+    That file lists `hydra/shared` in its defaults. `rewrite` may change the command line first.
+    """
+    signals.listen()
+    failed = False
+    try:
+        launch = Launch.parse(sys.argv[1:], Path.cwd())
+        _run_hydra(config_name, task, rewrite(launch) if rewrite else launch)
+    except JobFailedError:
+        failed = True  # Hydra raises the first failure again. Each job has told its own.
+    except (Exception, signals.Stopped) as error:
+        complain(explain(error))
+        failed = True
+    if SweepCallback.ledger and not report_sweep(SweepCallback.ledger):
+        failed = True
+    if failed:
+        sys.exit(signals.exit_code())
+
+
+@contextmanager
+def loading_libraries() -> Iterator[None]:
+    """Hide what the block imports from the garbage collector.
+
+    PyTorch, Lightning and MLflow make a great many lasting objects. Scanning them costs seconds at
+    the start and at exit. This acts once in a process, so that a later job's garbage is freed.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():
+            gc.freeze()
+        gc.enable()
+
+
+def _run_hydra(config_name: str, task: Task, launch: Launch) -> None:
+    os.chdir(launch.folder)
+    sys.argv[1:] = launch.arguments()
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # Errors come to us, instead of being printed there.
+    read_configs_tolerantly(launch.config_dir)
+    apply_presets()
+    quieten_failures()
+
+    @hydra.main(config_path=str(CONF), config_name=config_name, version_base="1.3")
+    def job(cfg: DictConfig, command_id: str = COMMAND_ID) -> float | None:
+        return run_job(task, cfg, launch, command_id)
+
+    job()
