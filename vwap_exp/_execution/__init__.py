@@ -1,0 +1,1 @@
+"""Parent orders: reading them, working them bar by bar, and what they cost."""
