@@ -19,3 +19,19 @@ jump_rate: 50.0         # λ: jumps in the market's speed per unit of time
 jump_mean: 10.0         # E[η]: a jump's mean size, a speed
 decay: 20.0             # κ: the rate at which the market's speed fades, per unit of time
 profile: null           # multipliers of volume over equal parts of the horizon, such as [1.5,0.7,1.2]
+jump_size: exponential  # or constant: every jump is exactly jump_mean
+
+# What can be added to the paper's market, in any mix. docs/model.md has the step rule.
+transient_impact: 0.0    # the fall in price for each share sold, which then fades
+resilience: 0.0          # the rate at which it fades, per unit of time
+impact_concavity: 0.0    # bends the temporary impact: 0 is linear, 0.5 the square root of speed
+reference_speed: 1.0     # the speed at which that bend changes nothing
+volume_exponent: 0.0     # the temporary impact is multiplied by (μ₀/μ) to this power, at most 2
+half_spread: 0.0         # money per share traded
+fee: 0.0                 # money per share traded
+signal_size: 0.0         # the standard deviation of a drift that policies see: price per unit of time
+signal_decay: 0.0        # the rate at which that drift fades, per unit of time
+inventory_risk: 0.0      # money per (share held)², per unit of time
+participation_cap: null  # the largest speed, as a share of the market's, such as 0.1
+no_buy_back: false       # true: a speed below 0 trades nothing
+parts: null              # your own, by name: see docs/extending.md

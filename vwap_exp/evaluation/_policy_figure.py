@@ -26,6 +26,8 @@ def policy_figure(problem: "SimulatedProblem", policy: Policy) -> Figure:
         ("optimum", problem.optimum, OPTIMUM),
         ("TWAP", Twap(market.mandate), TWAP),
     ]:
+        if each is None:
+            continue
         episodes = play(market, paths, each)
         one.plot(market.times[:-1], episodes.speeds[:, 0], **style)
         speed.plot(market.times[:-1], episodes.speeds.mean(1), **style)

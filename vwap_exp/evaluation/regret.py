@@ -4,13 +4,14 @@ import numpy as np
 
 from vwap_exp.market.parameters import Array
 from vwap_exp.market.state import Episodes
+from vwap_exp.policies._optimum import Optimum
 from vwap_exp.policies.base import Policy
-from vwap_exp.policies.grid_optimum import GridOptimum
 
 
-def regrets(optimum: GridOptimum, episodes: Episodes[Array]) -> Array:
-    """Σ cᵢ(vᵢ − v*ᵢ)² along each episode. Its mean is exactly the regret of whoever played them."""
-    return optimum.curvature @ squared_errors(optimum, episodes)
+def regrets(optimum: Optimum, episodes: Episodes[Array]) -> Array:
+    """What each episode's speeds gave up against the best ones. Its mean is the player's regret."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        return optimum._losses(episodes)[0]
 
 
 def squared_errors(reference: Policy, episodes: Episodes[Array]) -> Array:

@@ -1,20 +1,24 @@
 """A market's parameters, and the part of them that a learner may know."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vwap_exp.checks import check_count, check_number
+from vwap_exp.checks import check_choice, check_count, check_number, check_switch
 from vwap_exp.errors import InputError
+from vwap_exp.market._frictions import RISK, SIGNAL, TRANSIENT, switched_on, within_limits
 from vwap_exp.market._objectives import PARTICIPATION, REALISED_CURVE, Objective
+from vwap_exp.market._own_parts import own_parts
+from vwap_exp.market.parts import Part
 
 Array = NDArray[np.float64]
 
 MAX_STEPS = 10_000
 
-_POSITIVE = ("horizon", "price", "inventory")
+_POSITIVE = ("horizon", "price", "inventory", "reference_speed")
 _NOT_NEGATIVE = (
     "volume",
     "permanent_impact",
@@ -26,6 +30,14 @@ _NOT_NEGATIVE = (
     "jump_rate",
     "jump_mean",
     "decay",
+    "transient_impact",
+    "resilience",
+    "half_spread",
+    "fee",
+    "impact_concavity",
+    "signal_size",
+    "signal_decay",
+    "inventory_risk",
 )
 
 
@@ -39,6 +51,13 @@ class Mandate:
     tracking_penalty: float
     participation: float
     tracks_vwap: bool = False  # the target is the day's realised volume curve, not a participation
+    _: KW_ONLY
+    participation_cap: float | None = None
+    no_buy_back: bool = False
+
+    def limit(self, speed: Any, volume: Any) -> Any:
+        """The speed that is traded when this one is wanted. Both are arrays, or both tensors."""
+        return within_limits(self, speed, volume)
 
     @property
     def dt(self) -> float:
@@ -51,7 +70,10 @@ class Mandate:
 
 @dataclass(frozen=True)
 class Market:
-    """The paper's market, in any consistent units of time, shares and money."""
+    """The paper's market and what can be added to it, in any consistent units.
+
+    conf/env/env2.yaml describes each field.
+    """
 
     horizon: float  # T
     steps: int  # N
@@ -69,6 +91,21 @@ class Market:
     jump_mean: float  # E[η]
     decay: float  # κ
     profile: Sequence[float] | None = None  # multiplies volume, over equal parts of the horizon
+    _: KW_ONLY
+    jump_size: str = "exponential"
+    transient_impact: float = 0.0
+    resilience: float = 0.0
+    impact_concavity: float = 0.0
+    reference_speed: float = 1.0
+    volume_exponent: float = 0.0
+    half_spread: float = 0.0
+    fee: float = 0.0
+    signal_size: float = 0.0
+    signal_decay: float = 0.0
+    inventory_risk: float = 0.0
+    participation_cap: float | None = None
+    no_buy_back: bool = False
+    parts: Sequence[Part] = ()  # the user's own, or their settings by name
 
     def __post_init__(self) -> None:
         check_count("env.steps", self.steps, most=MAX_STEPS)
@@ -89,6 +126,25 @@ class Market:
             )
         if self.profile is not None:
             object.__setattr__(self, "profile", _checked_profile(self.profile))
+        self._check_additions()
+        object.__setattr__(self, "parts", own_parts(self.parts))
+
+    def _check_additions(self) -> None:
+        check_choice("env.jump_size", self.jump_size, ("exponential", "constant"))
+        check_switch("env.no_buy_back", self.no_buy_back)
+        check_number("env.volume_exponent", self.volume_exponent, least=0, most=2)
+        if self.participation_cap is not None:
+            check_number("env.participation_cap", self.participation_cap, above=0)
+        if self.impact_concavity >= 1:
+            raise InputError(
+                f"env.impact_concavity={self.impact_concavity} must be below 1: 0 is linear "
+                "impact, and 0.5 the square root"
+            )
+        if self.volume_exponent and not self.volume:
+            raise InputError(
+                f"env.volume_exponent={self.volume_exponent} measures volume against env.volume, "
+                "which is 0: make that positive"
+            )
 
     @property
     def dt(self) -> float:
@@ -108,13 +164,38 @@ class Market:
         return profile[np.minimum(parts, len(profile) - 1)]
 
     @property
+    def _parts(self) -> tuple[Part, ...]:
+        """All that it adds to the paper's step rule, but for the mandate's limits."""
+        return (*switched_on(self), *self.parts)
+
+    @property
+    def _has_own_parts(self) -> bool:
+        return bool(self.parts)
+
+    @property
+    def _has_limits(self) -> bool:
+        """Whether a speed that is traded may differ from the one wanted."""
+        return self.participation_cap is not None or self.no_buy_back or bool(self.parts)
+
+    @property
+    def _is_the_papers(self) -> bool:
+        return not (self._parts or self._has_limits)
+
+    @property
+    def _is_quadratic(self) -> bool:
+        return not self._has_limits and set(self._parts) <= {SIGNAL, TRANSIENT, RISK}
+
+    @property
     def mandate(self) -> Mandate:
+        cap = self.participation_cap
         return Mandate(
             horizon=float(self.horizon),
             steps=int(self.steps),
             inventory=float(self.inventory),
             tracking_penalty=float(self.tracking_penalty),
             participation=float(self.participation),
+            participation_cap=None if cap is None else float(cap),
+            no_buy_back=self.no_buy_back,
         )
 
 

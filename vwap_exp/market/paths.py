@@ -1,7 +1,8 @@
 """Paths: the part of an episode that the agent cannot move, drawn ahead of it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,17 +17,22 @@ class Paths:
 
     price_shocks: Array  # [steps, paths]: the move in price that is not the agent's doing
     volume: Array  # [steps + 1, paths]: the market's speed, as known when the step starts
-    signals: Array  # [steps + 1, paths, signals]: all that is known then about volume
+    signals: Array  # [steps + 1, paths, signals]: what is known then, of volume and of the price
     # [steps, paths]: the share of the day's volume still to come after the step. Only the
     # true-VWAP objective has it. It is hindsight, so it enters rewards and never a state.
     remaining: Array | None = None
+    drawn: Array | None = None  # [steps + 1, paths, parts]: what each of the market's parts drew
+    weights: Array | None = None  # [steps, paths]: multiplies φ; hindsight, like `remaining`
 
     def __len__(self) -> int:
         return int(self.volume.shape[1])
 
     def take(self, columns: NDArray[np.integer]) -> "Paths":
         """Copies of the chosen paths, which may repeat."""
-        return Paths(**{name: array.take(columns, axis=1) for name, array in self._arrays()})
+        return self.map(lambda array: array.take(columns, axis=1))
+
+    def map(self, change: Callable[[Array], Any]) -> "Paths":
+        return Paths(**{name: change(array) for name, array in self._arrays()})
 
     def join(self, other: "Paths") -> "Paths":
         """These paths, and then the others."""

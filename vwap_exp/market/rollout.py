@@ -1,14 +1,21 @@
 """Playing a policy through whole episodes."""
 
-from itertools import pairwise
-from typing import Generic, NamedTuple, Protocol
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Generic, NamedTuple, Protocol
 
 import numpy as np
 
 from vwap_exp.market import step as rules
+from vwap_exp.market._arrays import like, running_total, stacked
 from vwap_exp.market.parameters import Array, Market
+from vwap_exp.market.parts import Effect, Moment
 from vwap_exp.market.paths import Paths
 from vwap_exp.market.state import A, Episodes, State
+
+# A policy that ignores price and cash, on known paths: from a step's number, the inventory and the
+# memory, to the mean speed and its standard deviation.
+_Ahead = Callable[[int, Array, Any], tuple[Array, Array]]
 
 
 class LinearRule(NamedTuple, Generic[A]):
@@ -43,47 +50,114 @@ def play(
     first = rules.first_state(market, paths, inventory)
     # A policy that blows up is reported by whoever reads the result, in words.
     with np.errstate(over="ignore", invalid="ignore"):
-        rule = policy.rule(market.times[:-1, None], paths.volume[:-1], paths.signals[:-1])
-        if rule is None:
-            speeds = _speeds_by_step(market, paths, policy, first, noise)
-        else:
+        known = market.times[:-1, None], paths.volume[:-1], paths.signals[:-1]
+        rule = policy.rule(*known)
+        if rule is not None and not market._has_limits:
             speeds = _speeds_by_rule(market, rule, first.inventory, noise)
-        return settle(market, paths, first, speeds)
+            return settle(market, paths, first, speeds)
+        ahead = _ahead_of(policy, *known) if rule is None else _following(rule, known[1].shape)
+        wanted, memory = _speeds_by_step(market, paths, policy, ahead, first, noise)
+        episodes = settle(market, paths, first, wanted)
+        return replace(episodes, states=episodes.states.with_memory(memory))
 
 
 def settle(market: Market, paths: Paths, first: State[Array], speeds: Array) -> Episodes[Array]:
-    """Apply the step rule to every step at once, given all the speeds."""
-    price = _running_total(first.price, rules.price_move(market, speeds, paths.price_shocks))
-    fill_prices = rules.fill_price(market, speeds, price[1:])
+    """Apply the step rule to every step at once, given all the speeds that are wanted."""
+    if market._has_own_parts:
+        return _settle_by_step(market, paths, first, speeds)
+    wanted, speeds = speeds, rules.limit(market, speeds, paths.volume[:-1])
     sold = speeds * market.dt
-    states = State(
-        time=market.times[:, None],
-        price=price,
-        cash=_running_total(first.cash, fill_prices * sold),
-        inventory=_running_total(first.inventory, -sold),
-        volume=paths.volume,
-        signals=paths.signals,
-    )
-    targets = rules.target_speed(market, paths, slice(market.steps), states.inventory[:-1])
-    return Episodes(
-        states=states,
-        speeds=speeds,
-        fill_prices=fill_prices,
-        targets=targets,
-        rewards=rules.running_reward(market, speeds, targets),
-        terminal=rules.terminal_reward(market, states[-1]),
-    )
+    inventory = running_total(first.inventory, -sold)
+    effects = _all_effects(market, paths, inventory[:-1], speeds)
+    moves = rules.price_move(market, speeds, paths.price_shocks, effects)
+    price = running_total(first.price, moves)
+    fill_prices = rules.fill_price(market, speeds, price[1:], effects)
+    cash = running_total(first.cash, fill_prices * sold)
+    time = like(price, market.times[:, None])
+    states = State(time, price, cash, inventory, paths.volume, paths.signals)
+    targets = rules.target_speed(market, paths, slice(market.steps), inventory[:-1])
+    rewards = rules.running_reward(market, speeds, targets, effects, paths.weights)
+    terminal = rules.terminal_reward(market, states[-1])
+    return Episodes(states, speeds, fill_prices, targets, rewards, terminal, wanted, paths.weights)
+
+
+def _all_effects(market: Market, paths: Paths, inventory: Array, speeds: Array) -> list[Effect]:
+    effects = []
+    for number, part in enumerate(market._parts):
+        drawn = rules._drawn(paths, slice(-1), number)
+        now = Moment(None, None, inventory, paths.volume[:-1], speeds, drawn, part.start)
+        if part.start is None:
+            effects.append(part.trade(market, now))
+            continue
+        # The one built-in part that has a state follows the speed alone.
+        rows = [Effect(held=part.start)]
+        for speed in speeds:
+            rows.append(part.trade(market, Moment(*[None] * 4, speed, None, rows[-1].held)))
+        effects.append(Effect(*(stacked(each) for each in list(zip(*rows[1:], strict=True))[:3])))
+    return effects
+
+
+def _settle_by_step(
+    market: Market, paths: Paths, first: State[Array], wanted: Array
+) -> Episodes[Array]:
+    """A user's part may read the price, which then has to be known a step at a time."""
+    visited, traded, outcomes = [first], [], []
+    for index, speed in enumerate(wanted):
+        traded.append(rules.limit(market, speed, visited[-1].volume))
+        after, *outcome = rules.step(market, paths, index, visited[-1], speed)
+        visited.append(after)
+        outcomes.append(outcome)
+    _, *fields = zip(*(state._observed() for state in visited), strict=True)
+    states = State(like(first.price, market.times[:, None]), *map(stacked, fields))
+    fill_prices, targets, rewards = map(stacked, zip(*outcomes, strict=True))
+    terminal = rules.terminal_reward(market, states[-1])
+    speeds = stacked(traded)
+    return Episodes(states, speeds, fill_prices, targets, rewards, terminal, wanted, paths.weights)
+
+
+def _ahead_of(policy: Any, time: Array, volume: Array, signals: Array) -> _Ahead | None:
+    """A `Trader` need have no more than its two methods."""
+    return policy._ahead(time, volume, signals) if hasattr(policy, "_ahead") else None
+
+
+def _following(rule: LinearRule[Array], shape: tuple[int, ...]) -> _Ahead:
+    gain, offset, std = (np.broadcast_to(each, shape) for each in rule)
+    return lambda index, inventory, _: (gain[index] * inventory + offset[index], std[index])
 
 
 def _speeds_by_step(
-    market: Market, paths: Paths, policy: Trader, state: State[Array], noise: Array | None
-) -> Array:
-    speeds = np.empty((market.steps, len(paths)))
-    for index in range(market.steps):
-        mean, std = policy.act(state)
-        speeds[index] = mean if noise is None else mean + std * noise[index]
-        state = rules.step(market, paths, index, state, speeds[index]).state
-    return speeds
+    market: Market,
+    paths: Paths,
+    policy: Any,
+    ahead: _Ahead | None,
+    state: State[Array],
+    noise: Array | None,
+) -> tuple[Array, Array | None]:
+    """The speeds that the policy wants, and its memory at every state."""
+    wanted = np.empty((market.steps, len(paths)))
+    start = policy.first_memory() if hasattr(policy, "first_memory") else None
+    memory = None if start is None else np.tile(start, (len(paths), 1)).astype(float)
+    memories = [memory]
+    inventory, dt = state.inventory, market.dt
+    limited = market._has_limits
+    for index, speed in enumerate(wanted):
+        std: Array | None
+        if ahead is not None:
+            mean, std = ahead(index, inventory, memory)
+        elif noise is not None and hasattr(policy, "_drawn"):
+            mean, std = policy._drawn(state.with_memory(memory), noise[index]), None
+        else:
+            mean, std = policy.act(state.with_memory(memory))
+        speed[:] = mean if noise is None or std is None else mean + std * noise[index]
+        traded = rules.limit(market, speed, paths.volume[index]) if limited else speed
+        if ahead is None:
+            state = rules.step(market, paths, index, state, speed).state
+        else:
+            inventory = inventory - traded * dt
+        if memory is not None:
+            memory = policy.remember(memory, traded, dt)
+            memories.append(memory)
+    return wanted, None if memory is None else stacked(memories)
 
 
 def _speeds_by_rule(
@@ -97,11 +171,3 @@ def _speeds_by_rule(
         speed += gain * inventory
         inventory = inventory - speed * dt
     return speeds
-
-
-def _running_total(first: Array, changes: Array) -> Array:
-    totals = np.concatenate([first[None], changes])
-    # Adding whole rows is several times quicker than NumPy's cumsum down the columns.
-    for before, after in pairwise(totals):
-        after += before
-    return totals

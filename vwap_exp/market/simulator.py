@@ -21,12 +21,21 @@ class Simulator:
 
         volume = np.empty((market.steps + 1, count))
         volume[0] = market.volume
-        # A sum of n exponential jumps is gamma distributed, with shape n.
-        volume[1:] = rng.gamma(rng.poisson(market.jump_rate * market.dt, shape), market.jump_mean)
+        jumps = rng.poisson(market.jump_rate * market.dt, shape)
+        if market.jump_size == "constant":
+            volume[1:] = jumps * market.jump_mean
+        else:  # A sum of n exponential jumps is gamma distributed, with shape n.
+            volume[1:] = rng.gamma(jumps, market.jump_mean)
         kept = 1 - market.decay * market.dt
         for before, after in pairwise(volume):
             after += kept * before
         if market.profile:
             volume *= market.volume_profile[:, None]
 
-        return Paths(price_shocks, volume, signals=volume[..., None])
+        parts = market._parts
+        draws = [part.draw(market, rng, count) for part in parts]
+        if all(each is None for each in draws):
+            return Paths(price_shocks, volume, signals=volume[..., None])
+        drawn = [np.zeros_like(volume) if each is None else each for each in draws]
+        seen = [each for part, each in zip(parts, drawn, strict=True) if part.observed]
+        return Paths(price_shocks, volume, np.stack([volume, *seen], -1), drawn=np.stack(drawn, -1))

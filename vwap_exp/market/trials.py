@@ -1,14 +1,17 @@
 """A training batch: a few paths, each replayed under controlled differences."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from vwap_exp.checks import check_count, check_number, check_switch
-from vwap_exp.market.parameters import Array
-from vwap_exp.market.paths import PathSource
-from vwap_exp.market.rollout import Trader, play
-from vwap_exp.market.state import Episodes
+from vwap_exp.market.parameters import Array, Market
+from vwap_exp.market.paths import Paths, PathSource
+from vwap_exp.market.rollout import Trader, _ahead_of, play
+from vwap_exp.market.state import Episodes, State
+from vwap_exp.market.step import first_state
 
 
 @dataclass(frozen=True)
@@ -77,10 +80,36 @@ class Trial:
 
     def play(self, policy: Trader) -> Episodes[Array]:
         """The episodes, as [group, paths] flattened. Each is averaged with its mirror, if any."""
+        if self._mirrors_cancel and self._ignores_prices(policy):
+            paths, inventory, noise = self._noiseless_half()
+            return play(self._market, paths, policy, noise=noise, inventory=inventory)
         episodes = play(
             self._market, self._paths, policy, noise=self._noise, inventory=self._inventory
         )
         return _mean_of_halves(episodes) if self._mirrored else episodes
+
+    def _opened(self, convert: Callable[[Array], Any]) -> tuple[Market, Paths, State[Any], Any]:
+        """The market, paths, first state and action noise, for the step rule's own gradient."""
+        paths, inventory, noise = self._paths, self._inventory, self._noise
+        if self._mirrors_cancel:
+            paths, inventory, noise = self._noiseless_half()
+        first = first_state(self._market, paths, inventory)
+        return self._market, paths.map(convert), first.map(convert), convert(noise.copy())
+
+    @property
+    def _mirrors_cancel(self) -> bool:
+        """Whether two mirrors that trade alike average to one episode with no price noise."""
+        return self._mirrored and not self._market._has_own_parts
+
+    def _ignores_prices(self, policy: Trader) -> bool:
+        volume, signals = self._paths.volume[:1, :1], self._paths.signals[:1, :1]
+        return _ahead_of(policy, np.zeros((1, 1)), volume, signals) is not None
+
+    def _noiseless_half(self) -> tuple[Paths, Array, Array]:
+        half = len(self._paths) // 2
+        paths = self._paths.map(lambda array: np.ascontiguousarray(array[:, :half]))
+        paths = replace(paths, price_shocks=np.zeros_like(paths.price_shocks))
+        return paths, self._inventory[:half], self._noise[:, :half]
 
 
 def _mean_of_halves(episodes: Episodes[Array]) -> Episodes[Array]:

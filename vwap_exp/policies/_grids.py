@@ -1,0 +1,109 @@
+"""Where dynamic programming samples a market's states, and how volume and signal move there."""
+
+import math
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal
+from scipy.special import gammaln, roots_hermitenorm, xlogy
+
+from vwap_exp.market._frictions import SIGNAL
+from vwap_exp.market.parameters import Array, Market
+from vwap_exp.policies._splines import expectation
+
+INVENTORIES, VOLUMES, SIGNALS, JUMP_SIZES = 60, 20, 21, 16  # nodes, at a fineness of 1
+REACH = 5.0  # standard deviations of the signal; volume, which is skewed, gets more
+
+
+class Grids:
+    """Inventory's and volume's nodes change from step to step, to stay where the paths go."""
+
+    def __init__(self, market: Market, fineness: float) -> None:
+        self._market = market
+        random_volume = market.jump_rate > 0 and market.jump_mean > 0
+        self.shape = (
+            round(VOLUMES * fineness) if random_volume else 1,
+            round(SIGNALS * fineness) if market.signal_size else 1,
+            round(INVENTORIES * fineness),
+        )
+        self.signals = REACH * market.signal_size * _crowded(self.shape[1], 1.5)
+        self._jumps, self._chances = _jump_sums(market, round(JUMP_SIZES * fineness))
+        self._kept = 1 - market.decay * market.dt
+        self._profile = market.volume_profile
+
+        faded = self._kept ** np.arange(market.steps + 1)
+        mean = self._chances @ self._jumps
+        variance = self._chances @ (self._jumps - mean) ** 2
+        means = market.volume * faded + mean * (faded.cumsum() - faded)
+        spreads = np.sqrt(variance * (faded**2).cumsum())
+        self._lowest = np.maximum(market.volume * faded, means - REACH * spreads)
+        self._highest = means + (REACH + 2) * spreads + 8 * market.jump_mean
+
+        # The position that the order, the target or a bet on the signal can lead to.
+        horizon, cost = market.horizon, market.temporary_impact + market.tracking_penalty
+        lasts = horizon / max(1.0, market.signal_decay * horizon)
+        target = market.participation * float((means * self._profile).mean()) * horizon
+        follows = market.tracking_penalty / cost
+        bet = (
+            market.signal_size
+            * lasts
+            * horizon
+            / (8 * cost + 8 * market.inventory_risk * lasts * horizon)
+        )
+        self._size = max(market.inventory, follows * target, bet)
+
+    def inventories(self, step: int) -> Array:
+        """They crowd towards 0 as time runs out, since the value then bends most sharply there."""
+        left = 1 - step / self._market.steps
+        return 6 * self._size * _crowded(self.shape[2], math.asinh(12 / (left + 0.03)))
+
+    def volumes(self, step: int) -> Array:
+        ends = np.cbrt([self._lowest[step], self._highest[step]])
+        return np.asarray(np.linspace(*ends, self.shape[0]) ** 3 * self._profile[step])
+
+    def volume_move(self, step: int) -> Array:
+        """The matrix from values at the next step's volumes to their expectation at this one's."""
+        plain = self._kept * self.volumes(step)[:, None] / self._profile[step] + self._jumps
+        nodes = self.volumes(step + 1)
+        outcomes = (plain * self._profile[step + 1]).clip(nodes[0], nodes[-1])
+        return expectation(nodes, outcomes, self._chances)
+
+    def signal_move(self) -> Array:
+        kept = SIGNAL.kept(self._market)
+        shocks, weights = roots_hermitenorm(self.shape[1])
+        spread = self._market.signal_size * math.sqrt(1 - kept**2)
+        outcomes = kept * self.signals[:, None] + spread * shocks
+        return expectation(self.signals, outcomes, weights / weights.sum())
+
+    def first_signals(self) -> Array:
+        """The weights of the signal's nodes under its stationary distribution."""
+        shocks, weights = roots_hermitenorm(4 * self.shape[1])
+        outcomes = self._market.signal_size * shocks[None]
+        return np.asarray(expectation(self.signals, outcomes, weights / weights.sum())[0])
+
+
+def _crowded(count: int, strength: float) -> Array:
+    """Nodes from −1 to 1, closest together at 0."""
+    return np.sinh(np.linspace(-strength, strength, count)) / math.sinh(strength)
+
+
+def _jump_sums(market: Market, sizes: int) -> tuple[Array, Array]:
+    """A quadrature rule for the sum of one step's jumps."""
+    mean = market.jump_rate * market.dt
+    reach = 7 * math.sqrt(mean) + 12
+    # A wide Poisson distribution is smooth enough to be sampled at a stride.
+    counts = np.arange(max(0, int(mean - reach)), int(mean + reach), max(1, int(mean**0.5 / 2)))
+    chances = np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1))
+    sums, weights = [], []
+    for count, chance in zip(counts, chances, strict=True):
+        if chance < 1e-10 * chances.max():
+            continue
+        nodes, shares = np.array([float(count)]), np.ones(1)
+        if count and market.jump_size != "constant":
+            # Gauss's rule for a gamma distribution, from its Jacobi matrix, which cannot overflow.
+            order = np.arange(sizes if count < 4 else sizes // 2, dtype=float)
+            beside = np.sqrt(order * (order + count - 1))[1:]
+            nodes, vectors = eigh_tridiagonal(2 * order + count, beside)
+            shares = vectors[0] ** 2
+        sums.append(market.jump_mean * nodes)
+        weights.append(chance * shares)
+    return np.concatenate(sums), np.concatenate(weights) / np.concatenate(weights).sum()
