@@ -99,7 +99,7 @@ def test_a_path_may_start_with_a_tilde_and_hold_any_characters(tmp_path, monkeyp
     assert len(read_bars("~/lr=0.1 (副本).CSV")) == 3
 
 
-@pytest.mark.parametrize(("name", "cause"), [("gone.csv", "no such file"), (".", "not a file")])
+@pytest.mark.parametrize(("name", "cause"), [("gone.csv", "no such file"), (".", "holds no file")])
 def test_a_path_that_is_no_file_is_named(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause) as error:
         read_bars(tmp_path / name)

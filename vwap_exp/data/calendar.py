@@ -1,16 +1,18 @@
 """The shape of a trading day, and where a moment falls in it."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vwap_exp.data._exchanges import sessions
 from vwap_exp.data.clock import Clock
 from vwap_exp.data.options import DAY, Span, format_hours, format_length
 
 Stamp = Literal["start", "end"]
 Dates = NDArray[np.datetime64]
+_LONGEST_HOLIDAY = 60  # days
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,9 @@ class Calendar:
     regular: Span  # the range of slots in which a full day trades
     night: int  # how many of the first slots trade on Friday night for Monday
     weekdays: tuple[int, ...]  # Monday is 0
+    _: KW_ONLY
+    exchange: str | None = None  # its code in exchange_calendars, if the user named it
+    auctions: tuple[bool, bool] = (False, False)  # whether the first and the last slot are ones
 
     def __len__(self) -> int:
         return len(self.slots)
@@ -67,12 +72,30 @@ class Calendar:
         return self.edges(dates, self.stamp).astype("datetime64[s]")
 
     def next_date(self, date: np.datetime64) -> np.datetime64:
-        """The next date on one of the market's weekdays. Holidays are not known."""
-        mask = [weekday in self.weekdays for weekday in range(7)]
-        return np.busday_offset(date, 1, roll="backward", weekmask=mask)
+        """The next date on one of the market's weekdays. Only a named exchange has holidays."""
+        dates = np.datetime64(date, "D") + np.arange(1, _LONGEST_HOLIDAY)
+        trades = np.isin(weekday(dates), self.weekdays)
+        if self.exchange:
+            days = sessions(self.exchange, dates)
+            trades = np.where(days.known, ~np.isnan(days.opens), trades)
+        return dates[trades.argmax()]
+
+    def _open_slots(self, dates: Dates) -> NDArray[np.bool_]:
+        """[days, bars]: all, but for what a named exchange's holidays and short days take away."""
+        is_open = np.ones((len(dates), len(self)), bool)
+        if self.exchange is None or not len(dates):
+            return is_open
+        days = sessions(self.exchange, dates)
+        starts, ends = np.array(self.slots).T
+        # A closing auction follows the close, on a half day too.
+        closes = days.closes + (self.auctions[1] and starts[-1] == ends[-2])
+        is_open &= ~days.early[:, None] | (starts < closes[:, None])
+        is_open &= ~days.late[:, None] | (ends > days.opens[:, None])
+        return is_open & ~(days.known & np.isnan(days.opens))[:, None]
 
     def to_dict(self) -> dict[str, Any]:
         """Plain containers, for a policy file."""
+        added = {"exchange": self.exchange, "auctions": any(self.auctions) and list(self.auctions)}
         return {
             "timezone": self.clock.zone,
             "file_timezone": self.clock.file_zone,
@@ -82,7 +105,7 @@ class Calendar:
             "regular": list(self.regular),
             "night": self.night,
             "weekdays": list(self.weekdays),
-        }
+        } | {key: value for key, value in added.items() if value}
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
@@ -94,6 +117,8 @@ class Calendar:
             regular=tuple(stored["regular"]),
             night=stored["night"],
             weekdays=tuple(stored["weekdays"]),
+            exchange=stored.get("exchange"),
+            auctions=tuple(stored.get("auctions", (False, False))),
         )
 
 

@@ -2,8 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -11,14 +10,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vwap_exp.checks import check_number
+from vwap_exp.data._cut import Cut, cut_days
+from vwap_exp.data._splits import Splits
+from vwap_exp.data._symbols import Sources
 from vwap_exp.data.bars import read_bars
-from vwap_exp.data.calendar import Calendar, Dates, weekday
-from vwap_exp.data.clock import find_clock
-from vwap_exp.data.grid import Grid, lay_out
-from vwap_exp.data.options import MINUTE, DateLike, parse_bar, parse_date, parse_hours
-from vwap_exp.data.rows import read_rows
-from vwap_exp.data.short_days import why_short
-from vwap_exp.data.slots import find_calendar
+from vwap_exp.data.calendar import Calendar, Dates
+from vwap_exp.data.grid import _BAR_PRICES, _fill_unknown, _unknown
+from vwap_exp.data.options import DateLike
 from vwap_exp.errors import InputError
 
 FEWEST_DAYS = 10
@@ -32,7 +30,10 @@ class LeftOut(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TradingDays:
-    """Full days, oldest first. A slice keeps the whole file's `left_out` and `notes`."""
+    """Full days, oldest first. A slice keeps the whole file's `left_out` and `notes`.
+
+    Prices and volumes run on across a split, in the shares of the first day. See `recorded`.
+    """
 
     dates: Dates  # [days]
     times: Dates  # [days, bars]: the exchange's clock, stamped as the file stamps them
@@ -42,13 +43,62 @@ class TradingDays:
     calendar: Calendar
     left_out: tuple[LeftOut, ...] = ()
     notes: tuple[str, ...] = ()
+    _: KW_ONLY
+    # [days, bars]: the price at which each bar's volume traded. An absent bar has its close.
+    bar_price: NDArray[np.float64] = field(default_factory=_unknown)
+    # [days, bars]: NaN where the file has none, and in an absent bar.
+    bar_open: NDArray[np.float64] = field(default_factory=_unknown)
+    high: NDArray[np.float64] = field(default_factory=_unknown)
+    low: NDArray[np.float64] = field(default_factory=_unknown)
+    # [days]: what one of these shares had become, such as 10 after a 10-for-1 split.
+    split: NDArray[np.float64] = field(default_factory=_unknown)
+    _priced: str = ""  # where `bar_price` comes from, unless it is the close
+
+    def __post_init__(self) -> None:
+        _fill_unknown(self)
+        if self.split.shape != np.shape(self.dates):
+            object.__setattr__(self, "split", np.ones(len(self.dates)))
+
+    @classmethod
+    def _of(cls, cut: Cut) -> Self:
+        grid, calendar = cut.grid, cut.calendar
+        reasons = cut.reasons()
+        left_out = (
+            LeftOut(*judged) for judged in zip(grid.dates, reasons, strict=True) if judged[1]
+        )
+        days = cls(
+            grid.dates,
+            calendar.times(grid.dates),
+            grid.close,
+            grid.volume,
+            grid.open,
+            calendar,
+            tuple(left_out),
+            cut.notes,
+            _priced=cut.priced,
+            **{name: getattr(grid, name) for name in _BAR_PRICES},
+        )
+        full = np.array([reason is None for reason in reasons])
+        return days[full]._in_shares(cut.split[full])
+
+    def recorded(self) -> Self:
+        """Each day in its own shares and prices, as orders, limits and fills are."""
+        return self._in_shares(np.ones(len(self)))
+
+    def _in_shares(self, split: NDArray[np.float64]) -> Self:
+        if np.array_equal(split, self.split):
+            return self
+        factor = split / self.split
+        prices = {name: getattr(self, name) * factor[:, None] for name in ("close", *_BAR_PRICES)}
+        volume, opens = self.volume / factor[:, None], self.open * factor
+        return replace(self, volume=volume, open=opens, split=split, **prices)
 
     def __len__(self) -> int:
         return len(self.dates)
 
     def __getitem__(self, days: slice | NDArray[Any]) -> Self:
         """The days that a slice, a mask or an array of positions selects."""
-        arrays = ("dates", "times", "close", "volume", "open")
+        arrays = ("dates", "times", "close", "volume", "open", "split", *_BAR_PRICES)
         return replace(self, **{name: getattr(self, name)[days] for name in arrays})
 
     def describe(self) -> str:
@@ -66,6 +116,8 @@ class TradingDays:
             if len(dates) > _DATES_NAMED:
                 named = [*dates[: _DATES_NAMED // 2], "...", *dates[-_DATES_NAMED // 2 :]]
             lines.append(f"  {reason} ({len(dates):,}): {', '.join(named)}")
+        if self._priced:
+            lines.append(f"A bar's price is {self._priced}. env.bar_price=close takes its close.")
         return "\n".join([*lines, *self.notes])
 
 
@@ -76,7 +128,7 @@ class Split(NamedTuple):
 
 
 def load_days(
-    path: str | Path,
+    path: Sources,
     *,
     start: DateLike | None = None,
     end: DateLike | None = None,
@@ -84,12 +136,26 @@ def load_days(
     timezone: str | None = None,
     bar: str | None = None,
     calendar: Calendar | None = None,
+    exchange: str | None = None,
+    bar_price: str | None = None,
+    splits: Splits = None,
+    hours_before: DateLike | None = None,
     **reader_options: Any,
 ) -> TradingDays:
-    """`trading_days` of a file. Any other option goes to `read_bars`."""
+    """`trading_days` of a file or a DataFrame. Any other option goes to `read_bars`."""
     bars = read_bars(path, **reader_options)
     return trading_days(
-        bars, start=start, end=end, hours=hours, timezone=timezone, bar=bar, calendar=calendar
+        bars,
+        start=start,
+        end=end,
+        hours=hours,
+        timezone=timezone,
+        bar=bar,
+        calendar=calendar,
+        exchange=exchange,
+        bar_price=bar_price,
+        splits=splits,
+        hours_before=hours_before,
     )
 
 
@@ -102,37 +168,31 @@ def trading_days(
     timezone: str | None = None,
     bar: str | None = None,
     calendar: Calendar | None = None,
+    exchange: str | None = None,
+    bar_price: str | None = None,
+    splits: Splits = None,
+    hours_before: DateLike | None = None,
 ) -> TradingDays:
     """The full days of what `read_bars` gives, from `start` to `end`, both included. May be empty.
 
-    Whatever `hours`, `timezone` and `bar` leave open is found from the file. A `calendar` settles
-    all three; `timezone` then only names the zone of one that has none.
+    Whatever `hours`, `timezone`, `bar` and `exchange` leave open is found from the file: from its
+    rows before the date `hours_before`, if that is given. A `calendar` settles all four; `timezone`
+    and `exchange` then only add what it does not know. conf/env/shared/bar_file.yaml has the rest.
     """
-    if bars.empty:
-        raise InputError("the file has no rows: export it again")
-    first = parse_date("env.start", "1700-01-01" if start is None else start)
-    last = parse_date("env.end", "2200-01-01" if end is None else end)
-    if first > last:
-        raise InputError(f"env.start={start} is after env.end={end}: swap them")
-    if calendar is None:
-        calendar = _infer_calendar(_between(bars, first, last), hours, timezone, bar)
-    elif calendar.timezone is None and timezone is not None:
-        calendar = replace(calendar, clock=find_clock(bars["time"], [], timezone))
-
-    rows = read_rows(bars, calendar.clock)
-    grid = lay_out(rows, calendar)
-    wanted = (first <= grid.dates) & (grid.dates <= last)
-    # The last trade of a finished day comes some seconds before the close.
-    reasons = _reasons(grid, calendar, grid.until + (0 if rows.step else MINUTE))
-    full = np.array([reason is None for reason in reasons])
-    judged = zip(grid.dates, reasons, wanted & ~_weekend_spill(grid, calendar), strict=True)
-    left_out = tuple(LeftOut(date, reason) for date, reason, keep in judged if keep and reason)
-    notes = (*bars.attrs.get("notes", ()), *rows.notes, *_notes(grid, wanted, calendar, timezone))
-    times = calendar.times(grid.dates)
-    days = TradingDays(
-        grid.dates, times, grid.close, grid.volume, grid.open, calendar, left_out, notes
+    cut = cut_days(
+        bars,
+        start=start,
+        end=end,
+        hours=hours,
+        timezone=timezone,
+        bar=bar,
+        calendar=calendar,
+        exchange=exchange,
+        bar_price=bar_price,
+        splits=splits,
+        hours_before=hours_before,
     )
-    return days[wanted & full]
+    return TradingDays._of(cut)
 
 
 def split_days(days: TradingDays, test_fraction: float) -> Split:
@@ -151,63 +211,3 @@ def split_days(days: TradingDays, test_fraction: float) -> Split:
         )
     validation = test - round(test / 5)
     return Split(days[:validation], days[validation:test], days[test:])
-
-
-def _between(bars: pd.DataFrame, first: np.datetime64, last: np.datetime64) -> pd.DataFrame:
-    """The rows of a period by their own dates, which is near enough for finding the hours."""
-    dates = bars["time"].dt.tz_localize(None).to_numpy().astype("datetime64[D]")
-    chosen = (first <= dates) & (dates <= last)
-    if not chosen.any():
-        raise InputError(
-            f"the file runs from {dates[0]} to {dates[-1]}, and has no row between env.start and "
-            "env.end: choose dates that it covers"
-        )
-    return bars[chosen]
-
-
-def _infer_calendar(
-    bars: pd.DataFrame, hours: str | list[str] | None, timezone: str | None, bar: str | None
-) -> Calendar:
-    given = [] if hours is None else parse_hours(hours)
-    length = None if bar is None else parse_bar(bar)
-    clock = find_clock(bars["time"], bars.attrs.get("utc_offsets", []), timezone)
-    rows = read_rows(bars, clock)
-    if rows.daily:
-        raise InputError(
-            "the file has daily or longer bars, and an order is scheduled within a day: "
-            "export intraday bars, such as five-minute ones, or single trades"
-        )
-    if not rows.volume.any():
-        raise InputError("every volume in the file is 0, so it has no VWAP: export traded volume")
-    return find_calendar(rows, clock, given, length)
-
-
-def _reasons(grid: Grid, calendar: Calendar, until: int) -> list[str | None]:
-    regular = slice(*calendar.regular)
-    present, volume = grid.present[:, regular], grid.volume[:, regular]
-    extended = (grid.outside > 0) | (grid.present.sum(axis=1) > present.sum(axis=1))
-    to_come = (calendar.edges(grid.dates, "end")[:, regular] > until).sum(axis=1)
-    return [
-        why_short(present[day], volume[day], extended=extended[day], to_come=to_come[day])
-        for day in range(len(grid.dates))
-    ]
-
-
-def _weekend_spill(grid: Grid, calendar: Calendar) -> NDArray[np.bool_]:
-    """Dates such as Sundays that every week have some rows outside the hours, and are no days."""
-    weekdays = weekday(grid.dates)
-    counts = np.bincount(weekdays)
-    weekly = counts[weekdays] > counts.max() / 2
-    return weekly & ~np.isin(weekdays, calendar.weekdays) & ~grid.present.any(axis=1)
-
-
-def _notes(
-    grid: Grid, wanted: NDArray[np.bool_], calendar: Calendar, timezone: str | None
-) -> list[str]:
-    notes = []
-    if outside := grid.outside[wanted].sum():
-        share = outside / (outside + grid.volume[wanted].sum())
-        notes.append(f"Outside these hours: {share:.2%} of the volume. env.hours sets others.")
-    if timezone is None and calendar.timezone is not None:
-        notes.append("If the exchange keeps another clock, name its zone with env.timezone.")
-    return notes

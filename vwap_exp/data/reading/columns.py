@@ -1,14 +1,15 @@
 """Decide which column holds each field."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from vwap_exp.data.reading import shapes, unnamed
 from vwap_exp.data.reading.names import matches, mentions, plain, time_candidates
-from vwap_exp.data.reading.table import Table, listing, option
+from vwap_exp.data.reading.table import SAMPLE_ROWS, Table, listing, option
 from vwap_exp.errors import InputError
 
 Columns = Mapping[str, str | int | None] | Sequence[str]
-VALUES = ("open", "high", "low", "close", "volume", "amount")
+VALUES = ("open", "high", "low", "close", "volume", "amount", "vwap")
 FIELDS = ("date", "time", *VALUES, "symbol")
 ADVICE = "Give names or numbers (from 1) with " + option(
     "columns", "'{time:1,close:Last,volume:7}'"
@@ -34,6 +35,20 @@ def find_fields(table: Table, columns: Columns | None, notes: list[str]) -> dict
         order = ", ".join(f"{p + 1} as {f}" for f, p in sorted(fields.items(), key=lambda f: f[1]))
         notes.append(f"Found no header: read column {order}.")
     return fields
+
+
+def _hidden_symbol(table: Table, columns: Columns | None) -> int | None:
+    """The symbol's column, where the user left it out to read its contracts as one series."""
+    if not isinstance(columns, Mapping) or "symbol" not in columns:
+        return None
+    others = {field: column for field, column in columns.items() if field != "symbol"}
+    return find_fields(table, others, []).get("symbol")
+
+
+def _holds_bars(table: Table, fields: dict[str, int]) -> bool:
+    """Whether the columns are those of bars. A single trade has a price, and no close."""
+    named = bool(table.names) and plain(table.names[fields["close"]]) in ("close", "c")
+    return named or bool(fields.keys() & {"open", "high", "low"})
 
 
 def _given(table: Table, columns: Columns | None) -> dict[str, int | None]:
@@ -71,7 +86,7 @@ def _named(table: Table, given: dict[str, int | None], notes: list[str]) -> dict
     names = ["" if position in taken else name for position, name in enumerate(table.names)]
     names = _before_studies(names)
     decorated = not matches(names, "close")  # As in SPY.Close, so SPY.High is no "52-week high".
-    for field in (*VALUES, "symbol"):
+    for field in (*VALUES[:-1], "symbol"):
         if field in given or field in fields:
             continue
         exact = matches(names, field)
@@ -84,9 +99,27 @@ def _named(table: Table, given: dict[str, int | None], notes: list[str]) -> dict
             fields[field] = found[0]
         if field in fields and not (exact and fields[field] in exact[0]):
             notes.append(f"Read {table.label(fields[field])} as {field}.")
+    if "vwap" not in given:
+        _own_vwap(table, fields, names)
     if "volume" not in given:
         _stand_in_volume(table, fields, notes)
     return fields
+
+
+def _own_vwap(table: Table, fields: dict[str, int], names: list[str]) -> None:
+    """Each bar's own average price lies within the bar. A chart's, of the day so far, does not."""
+    found = [p for same in matches(names, "vwap") for p in same if p not in fields.values()]
+    if not found or "close" not in fields:
+        return
+    low, high = (fields.get(edge, fields["close"]) for edge in ("low", "high"))
+    first = replace(table, cells=table.cells.head(SAMPLE_ROWS - 1), _samples={})
+    values = shapes.rough_numbers(first, [*found, low, high])
+    slack = values[high].abs() * 1e-4 + (values[high].diff().abs().mean() * 2 if low == high else 0)
+    for position in found:
+        inside = values[position].between(values[low] - slack, values[high] + slack)
+        if shapes.usually(inside[values[position].fillna(0) != 0], share=0.8):
+            fields["vwap"] = position
+            return
 
 
 def _before_studies(names: list[str]) -> list[str]:

@@ -3,6 +3,10 @@
 from os import PathLike
 from pathlib import Path
 
+import pandas as pd
+
+from vwap_exp.data.reading._frames import read_frame
+from vwap_exp.data.reading._headed import Known, read_headed
 from vwap_exp.data.reading.decoding import decode
 from vwap_exp.data.reading.delimited import read_delimited
 from vwap_exp.data.reading.parquet import read_parquet
@@ -13,20 +17,26 @@ from vwap_exp.errors import InputError
 
 
 def read_table(
-    path: str | PathLike[str],
+    path: str | PathLike[str] | pd.DataFrame,
     notes: list[str],
     *,
     encoding: str | None = None,
     sheet: str | int | None = None,
+    known: Known | None = None,
 ) -> Table:
-    """The file's cells as text. Its content tells the format, whatever its extension says."""
+    """The file's cells as text. Its content tells the format, whatever its extension says.
+
+    A table that is not of bars is found by its header, whose names `known` recognises.
+    """
+    if isinstance(path, pd.DataFrame):
+        return read_frame(path)
     content = unpack(Path(path))
     if content.startswith(ZIP):
-        return read_workbook(content, sheet, notes)
+        return read_workbook(content, sheet, notes, known)
     if sheet is not None:
         raise InputError(f"is not a workbook. Leave out {option('sheet', str(sheet))}")
     if content.startswith(b"PAR1"):
         return read_parquet(content)
     text = decode(content, None if encoding is None else str(encoding), notes)
     del content
-    return read_delimited(text, notes)
+    return read_headed(text, known, notes) if known else read_delimited(text, notes)

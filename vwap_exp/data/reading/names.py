@@ -27,6 +27,7 @@ _SPELLINGS = {
     "amount": """
         amount amt turnover totalturnover money value tradedvalue quotevolume quoteassetvolume
         quoteqty volumeto 成交额 成交額 成交金额 成交金額 金额""",
+    "vwap": "vwap vw wap average avgprice averageprice weightedprice 均价 均價 price",
     "symbol": """
         symbol ticker tscode code orderbookid windcode thscode stockcode seccode secid sym ric
         instrument instrumentid contract pair 代码 代碼 股票代码 股票代碼 证券代码 證券代號

@@ -1,45 +1,97 @@
-"""Keep one symbol of a file that holds several."""
+"""Tell symbols apart, and keep some of a file that holds several."""
 
 import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import lru_cache
 
 from vwap_exp.data.reading.table import Table, listing, option
 from vwap_exp.errors import InputError
 
+_ADVICE = f"Choose one with {option('symbol', 'NAME')}"
+
 
 def keep_columns(table: Table, symbol: str | int | None) -> None:
     """Where symbols stand side by side, unname the columns of the others."""
-    tickers = [ticker for ticker in dict.fromkeys(table.tickers[1:]) if ticker]
-    chosen = _choose(tickers, symbol, hint="")
-    table.names = [
-        name if ticker in chosen else ""
-        for name, ticker in zip(table.names, table.tickers, strict=True)
-    ]
+    table.names = _columns_of(table, _choose(_tickers(table), symbol)[0]).names
 
 
 def keep_rows(table: Table, position: int, symbol: str | int | None, notes: list[str]) -> None:
+    _narrow(table, position, lambda symbols: _choose(symbols, symbol), notes)
+
+
+def _tickers(table: Table) -> list[str]:
+    return [ticker for ticker in dict.fromkeys(table.tickers[1:]) if ticker]
+
+
+def _columns_of(table: Table, symbol: str) -> Table:
+    """The first column, and any other with no symbol, belong to all."""
+    owners = ["", *table.tickers[1:]]
+    names = [
+        n if owner in ("", symbol) else "" for n, owner in zip(table.names, owners, strict=True)
+    ]
+    return replace(table, names=names)
+
+
+def _narrow(
+    table: Table, position: int, pick: Callable[[list[str]], list[str]], notes: list[str]
+) -> list[str]:
+    """Keep the rows of the symbols that `pick` chooses, and return those."""
     cells = table.column(position)
     symbols = [found for found in cells.unique() if found]
-    hint = ". If they are one series, as rolled futures are, use env.columns='{symbol:null}'"
-    chosen = _choose(symbols, symbol, hint)
+    chosen = pick(symbols)
+    if len({_key(symbol) for symbol in symbols}) > 1 and (blank := cells == "").any():
+        table.refuse(position, blank, "names none of the file's symbols. Fill it in")
     if len(chosen) < len(symbols):
-        if (blank := cells == "").any():
-            table.refuse(position, blank, "names none of the file's symbols. Fill it in")
         table.drop(cells.index[~cells.isin(chosen)])
-        notes.append(f"Kept the {len(table.cells):,} rows of {symbol}, of {len(cells):,} in all.")
-
-
-def _choose(symbols: list[str], wanted: str | int | None, hint: str) -> list[str]:
-    advice = f"Choose one with {option('symbol', 'NAME')}"
-    if wanted is None:
-        if len({_key(symbol) for symbol in symbols}) > 1:
-            raise InputError(f"holds several symbols: {listing(symbols)}. {advice}{hint}")
-        return symbols
-    chosen = [symbol for symbol in symbols if _key(symbol) == _key(wanted)]
-    if not chosen:
-        raise InputError(f"has no symbol {wanted!r}; it holds {listing(symbols)}. {advice}")
+        names = ", ".join(chosen[:3]) + ", ..." * (len(chosen) > 3)
+        notes.append(f"Kept the {len(table.cells):,} rows of {names}, of {len(cells):,} in all.")
     return chosen
 
 
+def _choose(symbols: list[str], wanted: str | int | None) -> list[str]:
+    """The spellings of the one symbol that is wanted, or else of the only one."""
+    if wanted is None:
+        if len({_key(symbol) for symbol in symbols}) > 1:
+            raise _several(symbols)
+        return symbols
+    if chosen := _spellings(wanted, symbols):
+        return chosen
+    raise _absent([wanted], symbols)
+
+
+def _several(symbols: list[str]) -> InputError:
+    return InputError(
+        f"holds several symbols: {listing(symbols)}. {_ADVICE}. "
+        "If they are one series, as rolled futures are, use env.columns='{symbol:null}'"
+    )
+
+
+def _absent(wanted: Iterable[str | int], symbols: list[str]) -> InputError:
+    names = listing([str(name) for name in wanted])
+    if symbols:
+        return InputError(f"has no symbol {names}; it holds {listing(symbols)}. {_ADVICE}")
+    return InputError(
+        f"has no symbol column in which to find {names}. "
+        f"Leave the symbol out, or name the column with {option('columns', '{symbol:1}')}"
+    )
+
+
+def _spellings(wanted: str | int, symbols: Iterable[str]) -> list[str]:
+    """Those of `symbols` that name the wanted one.
+
+    A spreadsheet turns the code 000776 into 776, so those two match where nothing else could be
+    meant. 00776 is another exchange's share.
+    """
+    key, keys = _key(wanted), {symbol: _key(symbol) for symbol in symbols}
+    close = {key}
+    if key not in keys.values() and key.isdigit():
+        close = {
+            other for other in keys.values() if key.lstrip("0") == other or other.lstrip("0") == key
+        }
+    return [symbol for symbol, other in keys.items() if {other} == close]
+
+
+@lru_cache(maxsize=100_000)
 def _key(symbol: str | int) -> str:
-    # Spreadsheets and command lines both turn the code 000001 into the number 1.
-    return unicodedata.normalize("NFKC", str(symbol)).strip("=\"' ").lstrip("0").casefold()
+    return unicodedata.normalize("NFKC", str(symbol)).strip("=\"' ").casefold()

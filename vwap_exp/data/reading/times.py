@@ -13,6 +13,8 @@ from vwap_exp.data.reading.table import Table, option
 
 ISO = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?"
 COMPACT = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d\d){0,3}(?:\d{3})?"
+_EITHER_ORDER = "may have the day or the month first"
+_ORDER_FOUND = "Read dates with the {} first; the dayfirst option overrides this."
 NOT_A_TIME = "is not a date and time like 2024-01-31 09:35. Correct it or remove the row"
 
 
@@ -130,14 +132,14 @@ def _dates(
     advice = f"Give the order with {option('dayfirst', 'true or false')}"
     if first is None:
         differs = (readings["day"] != readings["month"]).iloc[codes].set_axis(cells.index)
-        table.refuse(position, differs, f"may have the day or the month first. {advice}")
+        table.refuse(position, differs, f"{_EITHER_ORDER}. {advice}")
     dates = readings[first].iloc[codes].set_axis(cells.index)
     ordered = not readings["day"].equals(readings["month"]) or first == "year"
     if dates.isna().any():
         problem = f"is not a date with the {first} first. Correct it. Wrong order? {advice}"
         table.refuse(position, dates.isna(), problem if ordered else NOT_A_TIME)
     if ordered and dayfirst is None:
-        notes.append(f"Read dates with the {first} first; the dayfirst option overrides this.")
+        notes.append(_ORDER_FOUND.format(first))
     return dates
 
 

@@ -8,6 +8,7 @@ from contextlib import closing
 from itertools import islice
 from typing import Any
 
+from vwap_exp.data.reading._headed import Known, read_headed
 from vwap_exp.data.reading.delimited import read_delimited
 from vwap_exp.data.reading.layout import HEAD_LINES
 from vwap_exp.data.reading.limits import check_size
@@ -18,7 +19,9 @@ from vwap_exp.errors import InputError
 SHEET_ROWS = 2**20  # The most that the format allows.
 
 
-def read_workbook(content: bytes, sheet: str | int | None, notes: list[str]) -> Table:
+def read_workbook(
+    content: bytes, sheet: str | int | None, notes: list[str], known: Known | None = None
+) -> Table:
     import openpyxl  # Slow to load, and few files need it.
 
     try:
@@ -30,17 +33,19 @@ def read_workbook(content: bytes, sheet: str | int | None, notes: list[str]) -> 
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             ) as book,
         ):
-            text = _text(_choose(book.worksheets, sheet, notes))
+            text = _text(_choose(book.worksheets, sheet, notes, known))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part raises.
         raise InputError(f"cannot be read as xlsx ({cause(error)}). Save it again") from error
-    table = read_delimited(text, notes)
+    table = read_headed(text, known, notes) if known else read_delimited(text, notes)
     table.decimal, table.unit = ".", "row"
     return table
 
 
-def _choose(sheets: list[Any], wanted: str | int | None, notes: list[str]) -> Any:
+def _choose(
+    sheets: list[Any], wanted: str | int | None, notes: list[str], known: Known | None
+) -> Any:
     titles = [sheet.title for sheet in sheets]
     advice = f"Choose one with {option('sheet', 'NAME')}"
     if wanted is not None:
@@ -49,7 +54,7 @@ def _choose(sheets: list[Any], wanted: str | int | None, notes: list[str]) -> An
         if isinstance(wanted, int) and 1 <= wanted <= len(sheets):
             return sheets[wanted - 1]
         raise InputError(f"has no sheet {wanted!r}; its sheets are {listing(titles)}. {advice}")
-    tables = [sheet for sheet in sheets if _holds_bars(sheet)] or sheets[:1]
+    tables = [sheet for sheet in sheets if _holds_table(sheet, known)] or sheets[:1]
     if len(tables) > 1:
         found = listing([sheet.title for sheet in tables])
         raise InputError(f"has data on several sheets: {found}. {advice}")
@@ -58,8 +63,9 @@ def _choose(sheets: list[Any], wanted: str | int | None, notes: list[str]) -> An
     return tables[0]
 
 
-def _holds_bars(sheet: Any) -> bool:
-    return any(is_bar(cells) for cells in islice(_rows(sheet), HEAD_LINES))
+def _holds_table(sheet: Any, known: Known | None) -> bool:
+    rows = islice(_rows(sheet), HEAD_LINES)
+    return any(sum(map(known, cells)) >= 3 if known else is_bar(cells) for cells in rows)
 
 
 def _text(sheet: Any) -> str:

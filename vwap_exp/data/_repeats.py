@@ -1,0 +1,60 @@
+"""Bars that share a time: copies, revisions, and the hour that comes twice."""
+
+import numpy as np
+import pandas as pd
+
+from vwap_exp.data._steps import bar_length
+from vwap_exp.errors import InputError
+
+_MOST = 0.2  # of the rows. Where more share a time, they are trades or several instruments.
+
+
+def without_repeats(bars: pd.DataFrame, notes: list[str], *, barred: bool) -> pd.DataFrame:
+    """`barred` says that the rows are not single trades, of which equal ones are real."""
+    moments = bars["time"].to_numpy("datetime64[us]")
+    if (moments[1:] > moments[:-1]).all() or not (repeats := bars["time"].duplicated()).any():
+        return bars
+    if not barred and repeats.mean() >= _MOST:
+        return bars
+    if not bar_length(moments.astype("datetime64[s]").astype(np.int64)):
+        if "open" in bars:  # Bars of so many trades, or of a second or two.
+            _note(notes, f"Kept {repeats.sum():,} bars that repeat a time", bars[repeats])
+        return bars
+    if (copies := bars.duplicated() & ~_second_hour(bars)).any():
+        notes.append(f"{copies.sum():,} rows repeat an earlier row and were counted once.")
+        bars = bars[~copies]
+    earlier = bars["time"].duplicated(keep="last") & ~_second_hour(bars)
+    if not barred or not earlier.any():
+        return bars
+    _refuse_instruments(bars, earlier)
+    _note(notes, f"Kept the later row of {earlier.sum():,} bars that were revised", bars[earlier])
+    return bars[~earlier]
+
+
+def _second_hour(bars: pd.DataFrame) -> pd.Series:
+    """Rows of an autumn weekend's night, when a clock with no zone may show one hour twice."""
+    times = bars["time"].dt
+    if times.tz is not None or "open" not in bars:
+        return pd.Series(False, bars.index)
+    night = (times.day_of_week == 6) & (times.hour < 4) & times.month.isin([3, 4, 10, 11])
+    return night & (bars["open"][night].groupby(bars["time"]).transform("nunique") > 1).reindex(
+        bars.index, fill_value=False
+    )
+
+
+def _refuse_instruments(bars: pd.DataFrame, earlier: pd.Series) -> None:
+    """A revised bar keeps its open, and stays near its close."""
+    shared = bars[bars["time"].isin(bars["time"][earlier])]
+    prices = shared.get("open", shared["close"]).groupby(shared["time"])
+    spread = (prices.max() - prices.min()) / prices.max().abs()
+    differs = spread > (0 if "open" in bars else 0.02)
+    if (spread > 0.1).any() or differs.sum() > max(_MOST * bars["time"].nunique(), 2):
+        raise InputError(
+            f"bars of different prices overlap at {differs.sum():,} times, such as "
+            f"{spread.idxmax()}, as those of several symbols or contracts do. Name the column that "
+            "tells them apart, like env.columns='{symbol:7}', or export one"
+        )
+
+
+def _note(notes: list[str], what: str, rows: pd.DataFrame) -> None:
+    notes.append(f"{what}, from {rows['time'].iloc[0]}.")
