@@ -4,8 +4,14 @@ import math
 from itertools import product
 
 import numpy as np
-from runs import PAPER_LEARNERS, measure_all, settings_of, show
+import pandas as pd
+from joblib import Parallel, delayed
+from tables import show
 
+import vwap_exp
+from vwap_exp._config.settings import training_settings
+
+PAPER_LEARNERS = ["adp", "exploratory_adp", "ml_ac", "mo_ac"]
 ENVS = ["env1", "env2"]
 REGRET_FLOOR = 2e-4
 MARKETS_SEED = 2024
@@ -41,6 +47,23 @@ DEPARTURES = {
     "two starts": ["algo=adp", "algo.starts=1", "algo.paths=64"],
     "slopes after the step": ["algo=adp", "algo.look_ahead=false"],
 }
+
+
+def measure(*overrides):
+    """The final metrics of one run. Its regret is infinite if it diverges."""
+    try:
+        run = vwap_exp.train([*overrides, "evaluation.final_tests=2"])
+    except vwap_exp.DivergedError:
+        return {"regret": math.inf}
+    env, temperature = run.settings["env"], run.settings["algo"].get("temperature", 0)
+    theorem = math.sqrt(temperature / (2 * (env["tracking_penalty"] + env["temporary_impact"])))
+    return run.metrics | {"std_ratio": run.metrics["policy_std"] / theorem if theorem else math.nan}
+
+
+def measure_all(cases):
+    """A row of labels and metrics for each (labels, overrides), on every core."""
+    results = Parallel(n_jobs=-1)(delayed(measure)(*overrides) for _, overrides in cases)
+    return pd.DataFrame(labels | row for (labels, _), row in zip(cases, results, strict=True))
 
 
 def paper_markets():
@@ -101,7 +124,7 @@ def draw_market(rng):
     def between(low, high):
         return math.exp(rng.uniform(math.log(low), math.log(high)))
 
-    tables = [settings_of(f"env={env}")["env"] for env in ENVS]
+    tables = [training_settings(f"env={env}")["env"] for env in ENVS]
     while True:
         env = {key: tables[rng.integers(2)][key] * between(1 / 5, 5) for key in DRAWN}
         steps = int(rng.integers(30, 401))

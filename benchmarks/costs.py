@@ -17,13 +17,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import torch
-from runs import ROOT, prepare, settings_of, show
+from tables import show
 
-from vwap_exp.market.parameters import Market
+from vwap_exp._api.training import prepare
+from vwap_exp._config.problems import market_of
 from vwap_exp.market.rollout import play
 from vwap_exp.market.simulator import Simulator
 from vwap_exp.policies.closed_form import ClosedForm
 
+ROOT = Path(__file__).resolve().parents[1]
 PROFILED = {
     "drawing a batch": ("trials.py", "__init__"),
     "playing it, with the actor's forward pass": ("trials.py", "play"),
@@ -33,7 +35,7 @@ PROFILED = {
 
 
 def simulator():
-    market, rng = Market(**settings_of()["env"]), np.random.default_rng(0)
+    market, rng = market_of(), np.random.default_rng(0)
     shape = (market.steps, 10_000)
 
     def draw_numbers():
@@ -64,7 +66,8 @@ def overhead():
 
 
 def _bare_seconds():
-    training, options = prepare()
+    run = prepare()
+    training, options = run.training, run.settings["trainer"]
     learner = training.learner
     optimiser = learner.configure_optimizers()
 
@@ -82,9 +85,9 @@ def _bare_seconds():
 
 
 def profile():
-    training, options = prepare()
+    run = prepare()
     with cProfile.Profile() as profiler:
-        training.fit(options)
+        run.fit()
     stats = pstats.Stats(profiler)
     seconds = {(Path(file).name, name): row[3] for (file, _, name), row in stats.stats.items()}
     shares = pd.Series({label: seconds[key] / stats.total_tt for label, key in PROFILED.items()})
@@ -106,11 +109,11 @@ def scaling():
 
 
 def _cost(overrides):
-    training, options = prepare(*overrides)
+    run = prepare(overrides)
     before = _peak_memory()
-    training.fit(options)
+    run.fit()
     peak = _peak_memory()
-    seconds = training.summary()["train_seconds"] / options["max_epochs"]
+    seconds = run.training.summary()["train_seconds"] / run.settings["trainer"]["max_epochs"]
     return {"time for an epoch": seconds, "peak memory": peak, "added by training": peak - before}
 
 

@@ -6,13 +6,15 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import torch
+from accuracy import measure
 from joblib import Parallel, delayed
-from runs import measure, settings_of, show
 from stable_baselines3 import PPO
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.vec_env import VecEnv, VecNormalize
+from tables import show
 
 from vwap_exp._config.problems import make_problem
+from vwap_exp._config.settings import training_settings
 from vwap_exp.gym import AgentPolicy, ExecutionEnv
 from vwap_exp.market.step import first_state
 
@@ -89,7 +91,7 @@ class Stopwatch(BaseCallback):
     def __init__(self, env, seed, patience):
         super().__init__()
         self.patience, self.regrets = patience, []
-        self.problem = make_problem(settings_of(f"seed={seed}"))
+        self.problem = make_problem(training_settings(f"seed={seed}"))
         self.agent = AgentPolicy(env, lambda seen: self.model.predict(seen, deterministic=True)[0])
         self.seconds, self.reached, self.since = 0.0, False, time.process_time()
 
@@ -106,7 +108,7 @@ class Stopwatch(BaseCallback):
 def train_ppo(seed, patience, episodes, speed_range, log_std_init, **options):
     """The seconds taken and the least regret. Giving up early can only favour the peer."""
     torch.set_num_threads(1)
-    env = ExecutionEnv(make_problem(settings_of()).source.market, speed_range)
+    env = ExecutionEnv(make_problem(training_settings()).source.market, speed_range)
     model = PPO(
         "MlpPolicy",
         VecNormalize(Episodes(env, episodes, seed), norm_obs=False, gamma=1.0),

@@ -12,9 +12,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
-from runs import PAPER_LEARNERS, prepare, show
+from accuracy import PAPER_LEARNERS
+from tables import show
 
-from vwap_exp._config.launch import quoted
+import vwap_exp
 from vwap_exp.data.days import load_days, split_days
 
 # Each file, and its env.start: the volume of these futures collapsed in late 2015.
@@ -31,10 +32,10 @@ FILES = {
 
 def measure(path: Path, algo: str, start: object, end: object = None) -> dict[str, float]:
     """The curve's gap and slippage RMSE, and the others' as ratios to them."""
-    period = [f"env.{key}={day}" for key, day in (("start", start), ("end", end)) if day]
-    training, options = prepare("env=bars", f"env.path={quoted(path)}", f"algo={algo}", *period)
-    training.fit(options)
-    metrics = training.problem.score(training.policy).metrics
+    env = {"path": path, "start": start, "end": end}
+    metrics = vwap_exp.train(
+        {"env": "bars", "algo": algo} | {f"env.{k}": v for k, v in env.items()}
+    ).metrics
     row = {key: metrics[key] for key in ("trust", "gap_difference_low", "gap_difference_high")}
     for short, key in (("gap", "gap"), ("rmse", "slippage_rmse_bp")):
         row[f"curve {short}"] = curve = metrics[f"{key}_static_curve"]

@@ -8,6 +8,7 @@ from sqlalchemy.orm import configure_mappers
 
 for name in (
     "vwap_exp.commands.train",
+    "vwap_exp.evaluation._policy_figure",
     "vwap_exp._api.training_run",
     "mlflow.store.tracking.sqlalchemy_store",
 ):

@@ -13,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 TIMEOUT = 300
+ALGORITHMS = ["adp", "exploratory_adp", "ml_ac", "mo_ac", "sac"]
 
 # A run of a second or less.
 QUICK = (

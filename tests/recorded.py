@@ -3,8 +3,9 @@
 from dataclasses import replace
 from functools import cache
 
-from tests.setups import settings_of, trained
+from vwap_exp._api.training import prepare
 from vwap_exp._config.problems import DAY_KEYS, READER_KEYS
+from vwap_exp._config.settings import training_settings
 from vwap_exp.data.days import trading_days
 from vwap_exp.data.sample import synthetic_bars
 from vwap_exp.evaluation.recorded import RecordedProblem
@@ -20,7 +21,7 @@ def sample_days(count=250, bar="30min"):
 
 @cache
 def _default_env():
-    env = settings_of(*BARS)["env"]
+    env = training_settings(*BARS)["env"]
     return {key: env[key] for key in env if key not in ("path", *DAY_KEYS, *READER_KEYS)}
 
 
@@ -29,7 +30,7 @@ def problem_of(days=None, **changes):
 
 
 def policy_of(problem, *overrides):
-    return trained(*BARS, *(overrides or BRIEFLY), problem=problem)[0].policy
+    return prepare([*BARS, *(overrides or BRIEFLY)], problem=problem).fit().policy
 
 
 @cache

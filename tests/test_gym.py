@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
-from tests.setups import market_of
+from vwap_exp._config.problems import market_of
 from vwap_exp.gym import AgentPolicy, ExecutionEnv
 from vwap_exp.market.rollout import play
 from vwap_exp.market.simulator import Simulator

@@ -19,7 +19,7 @@ MOVED = {
     "commands.problems": "_config.problems",
     "commands.progress": "_api.progress",
     "commands.results": "_api.results",
-    "commands.resume": "commands._line.resume",
+    "commands.resume": "_config.resume",
     "commands.saved_policy": "_api.saved_policy",
     "commands.selection": "commands._selection",
     "commands.settings": "_config.settings",

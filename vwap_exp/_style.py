@@ -1,6 +1,8 @@
 """The colours and the look that all figures share. The palettes are safe for colour blindness."""
 
+import io
 from collections.abc import Iterable
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -30,6 +32,18 @@ def algorithm_colours(keys: Iterable[str]) -> dict[str, str]:
     """A colour for each of the five algorithms, and for any other among `keys`."""
     colours = {key: colour for key, (_, colour) in ALGORITHMS.items()}
     return colours | dict(zip(sorted(set(keys) - set(colours)), cycle(OTHERS)))
+
+
+def showable(figure: Figure) -> Figure:
+    """Let a notebook show the figure, which pyplot has never heard of."""
+    vars(figure)["_repr_png_"] = partial(_png, figure)
+    return figure
+
+
+def _png(figure: Figure) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=100)
+    return file.getvalue()
 
 
 def tidy(figure: Figure) -> Figure:

@@ -7,7 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.setups import ALGORITHMS, market_of, settings_of, trained
+from tests.processes import ALGORITHMS
+from vwap_exp._api.training import prepare
+from vwap_exp._config.problems import market_of
+from vwap_exp._config.settings import training_settings
 from vwap_exp.evaluation.simulated import SimulatedProblem
 from vwap_exp.market.parameters import Mandate, Market
 
@@ -19,7 +22,11 @@ STATE = (np.linspace(0, 0.9, 4), 20.0, 0.0, np.linspace(1.25, 0.2, 4), np.linspa
 @pytest.mark.parametrize("algo", ALGORITHMS)
 def test_a_learner_nears_the_optimum(algo, env):
     epochs, bound = (24, 0.02) if algo == "sac" else (8, 0.003)
-    _, rows = trained(f"algo={algo}", f"env={env}", "env.steps=30", f"trainer.max_epochs={epochs}")
+    rows = (
+        prepare([f"algo={algo}", f"env={env}", "env.steps=30", f"trainer.max_epochs={epochs}"])
+        .fit()
+        .rows
+    )
     assert rows[0]["regret"] > 1
     assert rows[-1]["regret"] < bound
 
@@ -28,7 +35,7 @@ def test_a_learner_nears_the_optimum(algo, env):
 @pytest.mark.parametrize("temperature", [0.01, 0.1])
 def test_the_spread_settles_at_the_theorems(algo, temperature):
     options = ["env.steps=30", "trainer.max_epochs=10", f"algo.temperature={temperature}"]
-    _, rows = trained(f"algo={algo}", *options)
+    rows = prepare([f"algo={algo}", *options]).fit().rows
     assert rows[-1]["policy_std"] == pytest.approx(math.sqrt(temperature / 21), rel=0.2)
 
 
@@ -36,8 +43,8 @@ def test_the_spread_settles_at_the_theorems(algo, temperature):
 @pytest.mark.parametrize("algo", ALGORITHMS)
 def test_regret_moves_only_when_the_actor_has_a_rate(algo, network):
     options = [f"algo={algo}", f"network={network}", *BRIEF]
-    _, frozen = trained(*options, "algo.actor_lr=0", "algo.std_lr=0")
-    _, moving = trained(*options)
+    frozen = prepare([*options, "algo.actor_lr=0", "algo.std_lr=0"]).fit().rows
+    moving = prepare(options).fit().rows
     assert (
         frozen[0]["regret"] == frozen[-1]["regret"] == moving[0]["regret"] != moving[-1]["regret"]
     )
@@ -45,7 +52,7 @@ def test_regret_moves_only_when_the_actor_has_a_rate(algo, network):
 
 @pytest.mark.parametrize("algo", ALGORITHMS)
 def test_the_same_seed_gives_the_same_policy_and_another_does_not(algo):
-    runs = [trained(f"algo={algo}", f"seed={seed}", *BRIEF)[0] for seed in (0, 0, 2**70)]
+    runs = [prepare([f"algo={algo}", f"seed={seed}", *BRIEF]).fit() for seed in (0, 0, 2**70)]
     first, again, other = (run.policy.speed(*STATE).tolist() for run in runs)
     assert first == again != other
 
@@ -71,7 +78,7 @@ def test_other_units_give_the_same_policy(algo):
     market = market_of()
     units = [f"env.{key}={getattr(market, key) * factor!r}" for key, factor in factors.items()]
     units += [] if algo == "adp" else [f"algo.temperature={0.001 * cents / minutes!r}"]
-    plain, other = (trained(f"algo={algo}", *BRIEF, *extra)[0].policy for extra in ([], units))
+    plain, other = (prepare([f"algo={algo}", *BRIEF, *extra]).fit().policy for extra in ([], units))
     scaled = [x * f for x, f in zip(STATE, (minutes, price, cents, lots, speed), strict=True)]
     assert other.speed(*scaled) / speed == pytest.approx(plain.speed(*STATE), rel=1e-4)
     assert other.speed_std(*scaled) / speed == pytest.approx(plain.speed_std(*STATE), rel=1e-4)
@@ -88,20 +95,20 @@ def test_only_the_market_and_the_scorer_read_hidden_parameters(algo):
                 readers.add(Path(inspect.currentframe().f_back.f_code.co_filename))
             return super().__getattribute__(name)
 
-    settings = settings_of(*BRIEF)
+    settings = training_settings(*BRIEF)
     problem = SimulatedProblem(Watched(**settings["env"]), seed=0, **settings["evaluation"])
-    trained(f"algo={algo}", *BRIEF, problem=problem)
+    prepare([f"algo={algo}", *BRIEF], problem=problem).fit()
     outside = {path.name for path in readers if path.parent.name != "market"}
     assert outside == {"closed_form.py", "grid_optimum.py"}
 
 
 @pytest.mark.parametrize("algo", ALGORITHMS)
 def test_a_wrong_optimum_changes_the_regret_and_not_the_policy(algo):
-    settings = settings_of(*BRIEF)
+    settings = training_settings(*BRIEF)
     misled = SimulatedProblem(Market(**settings["env"]), seed=0, **settings["evaluation"])
     other = SimulatedProblem(market_of("env1", steps=30), seed=0, **settings["evaluation"])
     misled.optimum, misled.closed_form = other.optimum, other.closed_form
-    right, right_rows = trained(f"algo={algo}", *BRIEF)
-    wrong, wrong_rows = trained(f"algo={algo}", *BRIEF, problem=misled)
-    assert right_rows[-1]["regret"] != wrong_rows[-1]["regret"]
+    right = prepare([f"algo={algo}", *BRIEF]).fit()
+    wrong = prepare([f"algo={algo}", *BRIEF], problem=misled).fit()
+    assert right.rows[-1]["regret"] != wrong.rows[-1]["regret"]
     assert right.policy.speed(*STATE).tolist() == wrong.policy.speed(*STATE).tolist()

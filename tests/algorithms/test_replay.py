@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import torch
 
-from tests.setups import prepared
+from vwap_exp._api.training import prepare
 from vwap_exp.algorithms.replay import ReplayBuffer
 
 
 def test_the_buffer_gives_whole_transitions_of_its_latest_episodes_in_their_groups():
-    training, _ = prepared("algo=sac", "algo.paths=2", "env.steps=30")
+    training = prepare(["algo=sac", "algo.paths=2", "env.steps=30"]).training
     buffer = ReplayBuffer(training.learner.scales, transitions=30 * 4 * 3, group=4)
     batches = [training.trials[0].play(training.policy).map(torch.as_tensor) for _ in range(2)]
     for episodes in batches:

@@ -12,8 +12,7 @@ import pytest
 import torch
 from torch import nn
 
-from tests.setups import settings_of
-from vwap_exp._config.settings import build
+from vwap_exp._config.settings import build, training_settings
 from vwap_exp.algorithms.groups import RelativeError, StepSizes, contrasts
 from vwap_exp.algorithms.returns import discounted_sums
 from vwap_exp.market.parameters import Mandate
@@ -86,7 +85,7 @@ def episode():
 
 def update(algo, *overrides, rng=None):
     """The learner, and the gradient of each weight over one update."""
-    settings = settings_of("experiment=paper", f"algo={algo}", *overrides)["algo"]
+    settings = training_settings("experiment=paper", f"algo={algo}", *overrides)["algo"]
     learner = build("algo", settings | ({} if algo == "adp" else {"temperature": GAMMA}))
     mandate = Mandate(horizon=1, steps=2, inventory=1, tracking_penalty=PHI, participation=0.5)
     learner.build(Linear(), Scales(mandate, 1.0, 1.0, 0.0, 1.0, 1.0, (0.0,), (1.0,)))

@@ -7,8 +7,8 @@ import yaml
 import vwap_exp
 from tests.processes import QUICK, QUICK_BARS, Process
 from tests.runs import client_of, contents_of, metrics_of
-from tests.setups import settings_of
 from vwap_exp._config.problems import make_problem
+from vwap_exp._config.settings import training_settings
 from vwap_exp.data.sample import synthetic_bars
 from vwap_exp.policies.storage import load_settings, save_policy
 
@@ -34,7 +34,7 @@ def evaluate(tmp_path):
 
 
 def scored_in_python(run, *overrides):
-    return make_problem(settings_of(*overrides)).score(vwap_exp.load_policy(run)).metrics
+    return make_problem(training_settings(*overrides)).score(vwap_exp.load_policy(run)).metrics
 
 
 @pytest.mark.parametrize("name", ["folder", "file", "id"])
@@ -66,7 +66,7 @@ def test_only_what_is_named_changes(home, evaluate, tmp_path, changes, same_as):
     evaluate(f"policy={home / 'run'}", *changes).succeed()
     assert metrics_of(tmp_path / "out") == scored_in_python(home / "run", *same_as)
     config = yaml.safe_load((tmp_path / "out" / "config.yaml").read_text())
-    assert config["env"] == settings_of(*same_as)["env"]
+    assert config["env"] == training_settings(*same_as)["env"]
 
 
 def test_a_sweep_keeps_each_jobs_results_apart_and_ends_with_a_table(home, evaluate, tmp_path):

@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.processes import ALGORITHMS
 from tests.recorded import BARS, BRIEFLY, policy_of, problem_of, sample_days, sample_policy
-from tests.setups import ALGORITHMS, prepared, trained
+from vwap_exp._api.training import prepare
 from vwap_exp.data.days import load_days
 from vwap_exp.errors import InputError
 
@@ -32,7 +33,7 @@ def test_every_learner_lowers_its_cost_with_the_other_network_and_objective(
     algo, network, objective
 ):
     overrides = (*BRIEFLY, f"algo={algo}", f"network={network}")
-    _, rows = trained(*BARS, *overrides, problem=problem_of(objective=objective))
+    rows = prepare([*BARS, *overrides], problem=problem_of(objective=objective)).fit().rows
     assert rows[-1]["validation_cost"] < rows[0]["validation_cost"]
 
 
@@ -120,7 +121,7 @@ def test_a_policy_carries_over_to_days_with_other_bars():
 
 
 def test_policies_of_the_simulator_and_of_bars_do_not_mix():
-    simulated, _ = prepared()
+    simulated = prepare().training
     with pytest.raises(InputError, match="trained on the simulator"):
         problem_of().score(simulated.policy)
     with pytest.raises(InputError, match="trained on recorded bars"):

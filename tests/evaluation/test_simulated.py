@@ -1,6 +1,7 @@
 import pytest
 
-from tests.setups import market_of, settings_of
+from vwap_exp._config.problems import market_of
+from vwap_exp._config.settings import training_settings
 from vwap_exp.errors import DivergedError
 from vwap_exp.evaluation.simulated import SimulatedProblem
 from vwap_exp.market.rollout import LinearRule
@@ -12,7 +13,7 @@ MARKET = market_of(volatility=0.0)
 
 
 def problem(**changes):
-    return SimulatedProblem(MARKET, seed=0, **settings_of()["evaluation"] | changes)
+    return SimulatedProblem(MARKET, seed=0, **training_settings()["evaluation"] | changes)
 
 
 def test_twap_scored_against_itself_gains_nothing():

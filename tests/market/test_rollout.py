@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from tests.setups import market_of
+from vwap_exp._config.problems import market_of
 from vwap_exp.market import step as rules
 from vwap_exp.market.impact import estimate_permanent_impact, estimate_temporary_impact
 from vwap_exp.market.paths import Paths

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.setups import market_of
+from vwap_exp._config.problems import market_of
 from vwap_exp.market.simulator import Simulator
 from vwap_exp.market.trials import Sampling, Trial
 from vwap_exp.policies.closed_form import ClosedForm

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.setups import market_of
+from vwap_exp._config.problems import market_of
 from vwap_exp.errors import InputError
 from vwap_exp.evaluation.regret import regrets
 from vwap_exp.market.parameters import Market

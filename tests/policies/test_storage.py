@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 import torch
 
-from tests.setups import prepared, trained
 from vwap_exp import InputError, load_policy
+from vwap_exp._api.training import prepare
 from vwap_exp.policies.storage import load_settings, save_policy
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -18,7 +18,7 @@ STATE = (np.array([[0.0], [0.5], [1.0]]), 20.0, 3.0, np.array([1.25, 0.4]), 30.0
 
 @pytest.fixture
 def file(tmp_path):
-    save_policy(prepared()[0].policy, tmp_path / "policy.pt", {"seed": 4})
+    save_policy(prepare().policy, tmp_path / "policy.pt", {"seed": 4})
     return tmp_path / "policy.pt"
 
 
@@ -32,7 +32,7 @@ def edit(file, change):
 @pytest.mark.parametrize("algo", ["adp", "ml_ac"])
 def test_a_loaded_policy_gives_the_actions_that_training_ended_on(tmp_path, algo, network):
     short = ["trainer.max_epochs=1", "algo.updates_per_epoch=3"]
-    policy = trained(f"algo={algo}", f"network={network}", *short)[0].policy
+    policy = prepare([f"algo={algo}", f"network={network}", *short]).fit().policy
     save_policy(policy, tmp_path / "policy.pt")
     loaded = load_policy(str(tmp_path / "policy.pt"))
     assert loaded.speed(*STATE).shape == (3, 2)

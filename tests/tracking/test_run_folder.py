@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from vwap_exp._config.launch import Launch
-from vwap_exp.commands._line.resume import recall_command
+from vwap_exp._config.resume import recall_command
 from vwap_exp.tracking.run_folder import FORMAT_VERSION, RECORD
 
 

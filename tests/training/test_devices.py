@@ -5,8 +5,8 @@ import torch
 from torch.utils._python_dispatch import TorchDispatchMode
 from torch.utils._pytree import tree_leaves
 
-from tests.processes import QUICK, QUICK_BARS, Process
-from tests.setups import ALGORITHMS, prepared
+from tests.processes import ALGORITHMS, QUICK, QUICK_BARS, Process
+from vwap_exp._api.training import prepare
 from vwap_exp.data.sample import synthetic_bars
 from vwap_exp.market.datamodule import MarketData
 
@@ -48,14 +48,14 @@ def update_on_meta(training):
     [("simulator", "structured"), ("simulator", "mlp"), ("bars", "structured")],
 )
 def test_an_update_stays_on_the_learners_device(markets, market, network, algo):
-    training, _ = prepared(*markets[market], f"algo={algo}", f"network={network}")
+    training = prepare([*markets[market], f"algo={algo}", f"network={network}"]).training
     losses = update_on_meta(training)
     assert losses
     assert all(loss.is_meta for loss in losses)
 
 
 def test_a_tensor_left_on_the_cpu_would_be_noticed():
-    training, _ = prepared(*QUICK)
+    training = prepare(QUICK).training
     coefficients = training.learner.actor.coefficients
     coefficients.centres = coefficients._buffers.pop("centres")
     with pytest.raises(AssertionError, match="mixes devices"):

@@ -1,12 +1,15 @@
 import pytest
 
+from tests.processes import ALGORITHMS
 from tests.recorded import BARS, problem_of, sample_days
-from tests.setups import ALGORITHMS, prepared, settings_of, trained
+from vwap_exp._api.training import prepare
+from vwap_exp._config.settings import training_settings
 from vwap_exp.errors import DivergedError, InputError
 
 
 def test_episodes_count_the_warm_up_and_every_replay():
-    training, rows = trained("trainer.max_epochs=2", "algo.updates_per_epoch=3", "algo.paths=5")
+    run = prepare(["trainer.max_epochs=2", "algo.updates_per_epoch=3", "algo.paths=5"]).fit()
+    training, rows = run.training, run.rows
     assert [row["epoch"] for row in rows] == [0, 1, 2]
     assert [row["episodes"] for row in rows] == [64, 64 + 3 * 5 * 8, 64 + 6 * 5 * 8]
     assert training.summary()["untrained_regret"] == rows[0]["regret"]
@@ -14,20 +17,22 @@ def test_episodes_count_the_warm_up_and_every_replay():
 
 @pytest.mark.parametrize("algo", ALGORITHMS)
 def test_the_default_budget_is_within_150_000_episodes(algo):
-    training, options = prepared(f"algo={algo}")
+    run = prepare([f"algo={algo}"])
+    training, options = run.training, run.settings["trainer"]
     updates = options["max_epochs"] * training.learner.updates_per_epoch
     assert 64 + updates * training.learner.sampling.episodes <= 150_000
 
 
 def test_a_run_stops_once_its_final_regret_meets_the_target():
-    training, rows = trained("target_regret=0.05")
+    run = prepare(["target_regret=0.05"]).fit()
+    training, rows = run.training, run.rows
     assert len(rows) < 10
     assert training.problem.score(training.policy).metrics["regret"] <= 0.05
 
 
 def test_a_run_does_not_go_on_with_other_days_than_it_began_with():
     began, same, longer = (
-        prepared(*BARS, problem=problem_of(sample_days()[:count]))[0] for count in (40, 40, 45)
+        prepare(BARS, problem=problem_of(sample_days()[:count])).training for count in (40, 40, 45)
     )
     same.load_state_dict(began.state_dict())
     with pytest.raises(InputError, match=r"days in env\.path have changed"):
@@ -40,12 +45,14 @@ def test_a_run_does_not_go_on_with_other_days_than_it_began_with():
 )
 def test_a_run_that_diverges_says_so(overrides, symptom):
     with pytest.raises(DivergedError, match=rf"{symptom}.*algo\.actor_lr"):
-        trained(*overrides, "trainer.max_epochs=1", "algo.updates_per_epoch=10", "env.steps=30")
+        prepare(
+            [*overrides, "trainer.max_epochs=1", "algo.updates_per_epoch=10", "env.steps=30"]
+        ).fit()
 
 
 @pytest.mark.parametrize("algo", ALGORITHMS)
 def test_the_papers_protocol_trains_on_one_episode_an_epoch_with_a_stepped_rate(algo):
-    settings = settings_of("experiment=paper", f"algo={algo}")
+    settings = training_settings("experiment=paper", f"algo={algo}")
     assert settings["trainer"]["max_epochs"] == 1000
     assert settings["network"]["hidden"] == [128, 64, 32]
     assert (settings["algo"]["adam_beta1"], settings["algo"]["adam_beta2"]) == (0.9, 0.999)
@@ -54,7 +61,8 @@ def test_the_papers_protocol_trains_on_one_episode_an_epoch_with_a_stepped_rate(
         100,
     )
     short = ["trainer.max_epochs=11", "env.steps=21"]
-    training, rows = trained("experiment=paper", f"algo={algo}", *short)
+    run = prepare(["experiment=paper", f"algo={algo}", *short]).fit()
+    training, rows = run.training, run.rows
     assert rows[-1]["episodes"] - rows[0]["episodes"] == 11
     rate = training.learner.trainer.optimizers[0].param_groups[0]["lr"]
     assert rate == pytest.approx(0.9 * settings["algo"]["actor_lr"])
@@ -78,4 +86,4 @@ def test_the_papers_protocol_trains_on_one_episode_an_epoch_with_a_stepped_rate(
 )
 def test_an_impossible_setting_is_refused_by_its_key(override):
     with pytest.raises(InputError, match=override.partition("=")[0]):
-        prepared(override)
+        prepare([override])

@@ -17,11 +17,14 @@ _SHOWN = ("regret", "validation_gap")
 
 
 @contextmanager
-def progress(name: str, epochs: int, enabled: bool) -> Iterator[Callable[[Row], None]]:
-    """Yield a function for each epoch's row: a bar at a terminal, else a line now and then."""
-    if not enabled:
+def progress(name: str | None, epochs: int, enabled: bool) -> Iterator[Callable[[Row], None]]:
+    """Yield a function for each epoch's row: a bar for a person who watches, else a line now and
+    then if the run has a `name`."""
+    watched = sys.stdout.isatty() or "ipywidgets" in sys.modules
+    watched = watched and multiprocessing.parent_process() is None
+    if not enabled or not (watched or name):
         yield lambda row: None
-    elif sys.stdout.isatty() and multiprocessing.parent_process() is None:
+    elif watched:
         with _bar(epochs) as show:
             yield show
     else:

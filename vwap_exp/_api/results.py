@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from vwap_exp._api.terminal import say, say_frame
+from vwap_exp._config.job import Job
 from vwap_exp.evaluation.problem import Problem, Result
 from vwap_exp.files import atomic_write
 from vwap_exp.policies.base import Policy
@@ -19,3 +21,10 @@ def write_results(
             table.to_csv(file, index=False)
     folder.figures.mkdir(exist_ok=True)
     return [*tables, *draw_run_figures(problem, policy, folder.figures)]
+
+
+def show_result(result: Result, folder: RunFolder, job: Job) -> None:
+    if job.is_command:
+        say("")
+        say_frame(result.table)
+        say(*result.notes, "", f"Folder: {folder.path}")

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from vwap_exp._config.defaults import defaults_for
 from vwap_exp._config.job import Job
 from vwap_exp._config.mistakes import suggestion
+from vwap_exp._upgrades import upgraded_settings
 from vwap_exp.errors import InputError
 from vwap_exp.tracking.address import Address
-from vwap_exp.tracking.run_folder import RECORD, RunFolder, resume_override
+from vwap_exp.tracking.run_folder import RECORD, RunFolder, dotted, resume_override
 
 if TYPE_CHECKING:
     from vwap_exp.evaluation.problem import Problem
@@ -26,6 +28,24 @@ class SavedPolicy:
     policy: "NeuralPolicy | BarPolicy"
     settings: dict[str, Any]  # Those of its training. A file saved from Python may have none.
 
+    @classmethod
+    def of(cls, policy: Any) -> "SavedPolicy":
+        """A policy in memory, with the settings that it remembers."""
+        from vwap_exp.policies.base import Policy
+
+        if not isinstance(policy, Policy):
+            raise InputError(
+                f"policy is a {type(policy).__name__}: give a Policy, such as run.policy, or the"
+                " name of a run's folder or of a policy file"
+            )
+        anything: Any = policy
+        return cls(anything, getattr(policy, "_settings", {}))
+
+    def remembering(self) -> Any:
+        """The policy, made to carry its settings, so that `evaluate` knows its market."""
+        object.__setattr__(self.policy, "_settings", self.settings)
+        return self.policy
+
     def env(self, settings: Mapping[str, Any], job: Job) -> dict[str, Any]:
         """The env that the command chose, or else the policy's own with the command's changes."""
         given = settings.get("env") or {}
@@ -36,6 +56,7 @@ class SavedPolicy:
                 f"policy={settings['policy']} does not record its market: add env=CHOICE"
             )
         own = self.settings["env"]
+        own = upgraded_settings({"env": own}, defaults_for({}, dotted({"env": own})))["env"]
         for key in given:
             if key not in own:
                 hint = suggestion(f"env.{key}", (f"env.{name}" for name in own))

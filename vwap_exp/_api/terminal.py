@@ -1,11 +1,14 @@
 """What a user sees. Text is never read as markup, and a file gets no control codes."""
 
+import io
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING
 
-from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
 
 from vwap_exp.tracking.passwords import hide_password
 
@@ -13,6 +16,8 @@ if TYPE_CHECKING:
     from typing import TextIO
 
     import pandas as pd
+
+    from vwap_exp._config.job import Job
 
 
 def say(*lines: str) -> None:
@@ -23,11 +28,23 @@ def complain(*lines: str) -> None:
     _write(lines, sys.stderr)
 
 
+def teller(job: "Job") -> Callable[..., None]:
+    """`say` for a command. A call from Python returns its result, and says nothing."""
+    return say if job.is_command else lambda *lines: None
+
+
 def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print aligned columns, numbers to the right. Nothing is cut or wrapped."""
-    table = [header, *rows]
-    columns = [_aligned(column) for column in zip(*table, strict=True)]
-    say(*("  ".join(cells).rstrip() for cells in zip(*columns, strict=True)))
+    rows = list(rows)
+    table = Table(box=None, pad_edge=False)
+    for index, name in enumerate(header):
+        numeric = any(isinstance(row[index], Real) for row in rows)
+        table.add_column(Text(name), justify="right" if numeric else "left", no_wrap=True)
+    for row in rows:
+        table.add_row(*(Text(_cell(value)) for value in row))
+    page = io.StringIO()
+    Console(file=page, width=sys.maxsize, color_system=None, force_jupyter=False).print(table)
+    say(*(line.rstrip() for line in page.getvalue().splitlines()))
 
 
 def say_frame(frame: "pd.DataFrame") -> None:
@@ -35,14 +52,6 @@ def say_frame(frame: "pd.DataFrame") -> None:
     if frame.index.dtype.kind != "i":
         frame = frame.reset_index(names=frame.index.name or "")
     say_table([str(name) for name in frame.columns], frame.itertuples(index=False))
-
-
-def _aligned(column: Sequence[object]) -> list[str]:
-    texts = [_cell(value) for value in column]
-    width = max(map(cell_len, texts))
-    numeric = any(isinstance(value, Real) for value in column)
-    gaps = [" " * (width - cell_len(text)) for text in texts]
-    return [gap + text if numeric else text + gap for text, gap in zip(texts, gaps, strict=True)]
 
 
 def _cell(value: object) -> str:

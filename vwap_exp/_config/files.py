@@ -12,6 +12,7 @@ from hydra.plugins.config_source import ConfigResult
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from vwap_exp._config.names import yaml_with_names_quoted
 from vwap_exp.errors import InputError
 from vwap_exp.tracking.passwords import set_password_aside
 
@@ -30,8 +31,8 @@ _MARKS = {
 def read_configs_tolerantly(config_dir: str | None) -> None:
     """Put our reader in the place of Hydra's, which knows only UTF-8 without a byte-order mark."""
     SourcesRegistry.instance().register(FileConfigSource)
-    if config_dir and Path(config_dir).resolve() != CONF.resolve():
-        _refuse_hidden_choices(Path(config_dir))
+    if config_dir:
+        refuse_hidden_choices(config_dir)
 
 
 class FileConfigSource(file_config_source.FileConfigSource):
@@ -73,7 +74,7 @@ def _without_password(line: re.Match[str]) -> str:
 
 def _parse(text: str, path: Path) -> DictConfig:
     try:
-        config = OmegaConf.load(io.StringIO(text))
+        config = OmegaConf.load(io.StringIO(yaml_with_names_quoted(text)))
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{path}{line} is not valid YAML: {error.problem}") from error
@@ -88,8 +89,12 @@ def _parse(text: str, path: Path) -> DictConfig:
     return config
 
 
-def _refuse_hidden_choices(config_dir: Path) -> None:
+def refuse_hidden_choices(config_dir: str) -> None:
     """Hydra would pass over these files, and say nothing."""
+    if not Path(config_dir).is_dir():
+        raise InputError(f"The config folder {config_dir} does not exist")
+    if Path(config_dir).resolve() == CONF.resolve():
+        return
     for ours in CONF.glob("*/*.yaml"):
         theirs = config_dir / ours.relative_to(CONF)
         for misnamed in theirs.parent.glob("*.yml"):

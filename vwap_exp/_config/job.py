@@ -20,6 +20,8 @@ class Job:
     # Printed last. A sweep prints each distinct line once, below its table.
     closing_lines: list[str] = field(default_factory=list)
     columns: dict[str, float] = field(default_factory=dict)  # For its row in a sweep's table.
+    is_command: bool = True  # Or else a call from Python, in a process that is not ours.
+    works_in_folder: bool = False  # hydra.job.chdir: where a user's own classes write.
 
     @classmethod
     def current(cls, launch: Launch) -> "Job":
@@ -32,6 +34,7 @@ class Job:
             choices={group: name for group, name in hydra.runtime.choices.items() if name},
             sweep=Path(launch.folder, hydra.sweep.dir) if sweeping else None,
             number=hydra.job.num if sweeping else 0,
+            works_in_folder=bool(hydra.job.chdir),
         )
 
     @property

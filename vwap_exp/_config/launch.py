@@ -10,15 +10,11 @@ from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 
 from vwap_exp._config.files import CONF
+from vwap_exp._config.names import with_names_quoted
 from vwap_exp.errors import InputError
 from vwap_exp.tracking.passwords import set_password_aside
 
 _URI_VARIABLE = "MLFLOW_TRACKING_URI"
-# Hydra would read a folder named 2024_10, or an id such as 12e34…, as a number.
-_NAMES = (
-    *("policy", "out", "fills", "sweep", "resume", "env.path"),
-    *("tracking.experiment", "hydra.run.dir", "hydra.sweep.dir"),
-)
 
 
 @dataclass(frozen=True)
@@ -77,13 +73,9 @@ def _readable(text: str, sweeping: bool) -> str:
             ) from None
         values = value.split(",") if sweeping else [value]
         return f"{key}={','.join(quoted(_at_home(each)) for each in values)}"
-    if parsed.is_sweep_override():
-        return text
-    if str(parsed.value()).startswith("~"):
+    if not parsed.is_sweep_override() and str(parsed.value()).startswith("~"):
         return f"{key}={quoted(_at_home(str(parsed.value())))}"
-    if parsed.key_or_group in _NAMES and isinstance(parsed.value(), int | float):
-        return f"{key}={quoted(value)}"
-    return text
+    return f"{key}{equals}{with_names_quoted(parsed.key_or_group, value)}"
 
 
 def _with_lenient_plus(text: str, config_dir: str | None) -> str:

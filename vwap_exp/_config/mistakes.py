@@ -1,12 +1,11 @@
 """Turning an error into a line or two that a user can act on."""
 
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import Any
 
-from hydra import compose, initialize_config_dir
 from hydra.errors import (
     CompactHydraException,
     ConfigCompositionException,
@@ -21,8 +20,10 @@ from omegaconf.errors import (
     OmegaConfBaseException,
 )
 
+from vwap_exp._config.composition import compose, plain
 from vwap_exp._config.files import CONF
-from vwap_exp.errors import VwapError
+from vwap_exp.errors import InputError, VwapError
+from vwap_exp.tracking.passwords import hide_password
 from vwap_exp.tracking.run_folder import dotted
 from vwap_exp.tracking.signals import Stopped
 
@@ -37,6 +38,23 @@ _EXTRAS = {
 
 def explain(error: BaseException) -> str:
     """The message for `error`. Only a fault in the code keeps its traceback."""
+    return _mistake(error) or "".join(traceback.format_exception(error)).rstrip()
+
+
+@contextmanager
+def as_input_errors() -> Iterator[None]:
+    """Raise each mistake with the message that a command would print."""
+    try:
+        yield
+    except VwapError:
+        raise
+    except Exception as error:
+        if (message := _mistake(error)) is None:
+            raise
+        raise InputError(hide_password(message)) from None
+
+
+def _mistake(error: BaseException) -> str | None:
     if isinstance(error, VwapError | Stopped):
         return str(error)
     if isinstance(error, MissingConfigException):
@@ -62,7 +80,7 @@ def explain(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         where = f"{error.filename}: " if error.filename else ""
         return f"{where}{error.strerror}. Mend that, or choose another folder, and run this again"
-    return "".join(traceback.format_exception(error)).rstrip()
+    return None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -129,8 +147,7 @@ def _choices_with(key: str) -> list[str]:
     if group not in ("env", "algo", "network"):
         return []
     names = sorted(path.stem for path in (CONF / group).glob("*.yaml"))
-    with initialize_config_dir(str(CONF), version_base="1.3"):
-        configs: list[Any] = [OmegaConf.to_container(compose(f"{group}/{name}")) for name in names]
+    configs = [plain(compose(f"{group}/{name}")[0]) for name in names]
     return [
         f"{group}={name}" for name, each in zip(names, configs, strict=True) if key in dotted(each)
     ]

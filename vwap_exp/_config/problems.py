@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from vwap_exp._config.settings import call_with
+from vwap_exp._config.settings import call_with, training_settings
+from vwap_exp._sources import source
 from vwap_exp.market.parameters import Market
 
 if TYPE_CHECKING:
@@ -14,8 +15,14 @@ DAY_KEYS = ("start", "end", "hours", "timezone", "bar")
 READER_KEYS = ("symbol", "encoding", "dayfirst", "decimal", "columns", "sheet")
 
 
-def make_problem(settings: Mapping[str, Any]) -> "Problem":
-    return _recorded(settings) if "path" in settings["env"] else _simulated(settings)
+def make_problem(settings: Mapping[str, Any], bars: Any = None) -> "Problem":
+    """`bars` are DataFrames that take the place of `env.path`."""
+    return _recorded(settings, bars) if "path" in settings["env"] else _simulated(settings)
+
+
+def market_of(env: str = "env2", **changes: Any) -> Market:
+    """A built-in simulated market."""
+    return Market(**training_settings(f"env={env}")["env"] | changes)
 
 
 def _simulated(settings: Mapping[str, Any]) -> "Problem":
@@ -27,12 +34,12 @@ def _simulated(settings: Mapping[str, Any]) -> "Problem":
     return call_with(SimulatedProblem, "evaluation", evaluation, market=market, seed=seed)
 
 
-def _recorded(settings: Mapping[str, Any]) -> "Problem":
+def _recorded(settings: Mapping[str, Any], bars: Any) -> "Problem":
     from vwap_exp.data.days import load_days
 
     env = dict(settings["env"])
     options = {key: env.pop(key, None) for key in DAY_KEYS + READER_KEYS}
-    days = load_days(str(env.pop("path")), **options)
+    days = load_days(source(env.pop("path"), bars), **options)
     # Imported late, so that a bad file is refused before PyTorch loads.
     from vwap_exp.evaluation.recorded import RecordedProblem
 

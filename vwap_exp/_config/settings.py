@@ -1,13 +1,14 @@
 """From a composed config to checked, plain values and objects."""
 
 import inspect
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeVar
 
 from hydra.errors import InstantiationException
 from hydra.utils import instantiate
 from omegaconf import DictConfig, OmegaConf
 
+from vwap_exp._config.composition import compose
 from vwap_exp._config.mistakes import explain, suggestion
 from vwap_exp.errors import InputError
 from vwap_exp.tracking.passwords import set_password_aside
@@ -21,6 +22,18 @@ def resolve(cfg: DictConfig) -> dict[str, Any]:
     if "uri" in settings.get("tracking", {}):
         settings["tracking"]["uri"] = set_password_aside(str(settings["tracking"]["uri"]))
     return settings
+
+
+def composed_settings(
+    name: str, overrides: Sequence[str] = (), config_dir: str | None = None
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """The settings under conf/`name`.yaml, and the option taken from each group."""
+    cfg, choices = compose(name, overrides, config_dir)
+    return resolve(cfg), choices
+
+
+def training_settings(*overrides: str) -> dict[str, Any]:
+    return composed_settings("train", overrides)[0]
 
 
 def call_with(function: Callable[..., T], group: str, values: Mapping[str, Any], **given: Any) -> T:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path, PurePath
 
+from vwap_exp._config.defaults import params_today
 from vwap_exp._config.mistakes import suggestion
 from vwap_exp.commands.sweeps._grid import missing_jobs
 from vwap_exp.errors import InputError
@@ -17,6 +18,8 @@ def select_runs(
     everything = [run for run in read_runs(store, experiment, downloads) if _is_training(run)]
     if not everything:
         raise InputError(_no_runs(store, experiment))
+    for run in everything:
+        run.params = params_today(run.params, run.tags)
     runs = everything
     if "sweep" in choice:
         sweep = _find_sweep(choice["sweep"], runs)

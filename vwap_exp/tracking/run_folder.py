@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import time
 from collections.abc import Iterable, Iterator, Mapping
@@ -66,7 +67,8 @@ class RunFolder:
             if fields["format_version"] <= _upgrades.RECORD.version:
                 fields = _upgrades.RECORD.upgraded(fields)
                 del fields["format_version"]
-                return Record(**fields)
+                settings = _upgrades.upgraded_settings(fields["settings"], {})
+                return Record(**fields | {"settings": settings})
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             raise InputError(f"{path} is damaged or not ours: use another folder") from error
         raise InputError(f"{path} was written by a newer vwap-exp: upgrade to use it")
@@ -119,13 +121,17 @@ class RunFolder:
 
     def mend_curves(self) -> list[Row]:
         """One row an epoch. A crash can tear a line, and its restart repeats some epochs."""
+        rows = self._read_curves()
+        with atomic_write(self.curves) as file:
+            file.write(_lines(rows))
+        return rows
+
+    def _read_curves(self) -> list[Row]:
         rows = {}
         for line in self.curves.read_bytes().splitlines() if self.curves.exists() else []:
             with suppress(ValueError):
                 row = json.loads(line)
                 rows[row["epoch"]] = row
-        with atomic_write(self.curves) as file:
-            file.write(_lines(list(rows.values())))
         return list(rows.values())
 
     def _refuse_files_of_others(self) -> None:
@@ -140,7 +146,14 @@ class RunFolder:
 
 def resume_override(folder: Path) -> str:
     """What to type to take up a run or a sweep again."""
-    return shlex.quote(f"resume={folder}")
+    name = str(folder)
+    if re.search(r"[^\w/.@+-]", name):  # Hydra has a grammar of its own, inside the shell's.
+        name = "'" + re.sub(r"(\\*)('|$)", _escaped, name) + "'"
+    return shlex.quote(f"resume={name}")
+
+
+def _escaped(found: re.Match[str]) -> str:
+    return 2 * found[1] + ("\\'" if found[2] else "")
 
 
 def write_json(path: Path, contents: Mapping[str, Any]) -> None:
@@ -171,9 +184,14 @@ def differences(
     found = [
         f"{key} is {old.get(key, 'unset')} there, and {new.get(key, 'unset')} here"
         for key in dict.fromkeys([*old, *typed])
-        if old.get(key) != new.get(key) and key not in _FREE_KEYS
+        if not _same(old.get(key), new.get(key)) and key not in _FREE_KEYS
     ]
     return "; ".join(found[:3])
+
+
+def _same(old: object, new: object) -> bool:
+    """An earlier release stored a name such as 600977 as a number."""
+    return old == new or (isinstance(old, int) and str(old) == new)
 
 
 def _lines(rows: list[Row]) -> bytes:

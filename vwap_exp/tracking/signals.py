@@ -30,6 +30,7 @@ class _State:
     received: list[int] = field(default_factory=list)
     first_at: float = 0.0
     deferring: bool = False
+    own_process: bool = True
     requeue: Callable[[int, FrameType | None], object] | None = None
 
 
@@ -38,6 +39,8 @@ _state = _State()
 
 def listen() -> None:
     """Take over the signals, or take them back from a library."""
+    if threading.current_thread() is not threading.main_thread():
+        return
     signal.signal(signal.SIGINT, _receive)
     signal.signal(signal.SIGTERM, _receive)
     if _WARNING and callable(theirs := signal.getsignal(_WARNING)) and theirs is not _receive:
@@ -59,6 +62,29 @@ def deferred(deferring: bool = True) -> Iterator[None]:
         yield
     finally:
         _state.deferring = before
+
+
+@contextmanager
+def _borrowed() -> Iterator[None]:
+    """For a call in a caller's process, who gets back their handlers and then any signal."""
+    global _state
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    numbers = filter(None, (signal.SIGINT, signal.SIGTERM, _WARNING))
+    theirs = {number: signal.getsignal(number) for number in numbers}
+    before, _state = _state, _State(own_process=False)
+    try:
+        yield
+    except Stopped as stop:
+        raise KeyboardInterrupt(str(stop)) from None
+    finally:
+        came, _state = _state.received[:1], before
+        for number, handler in theirs.items():
+            if handler is not None:
+                signal.signal(number, handler)
+        for each in came:
+            signal.raise_signal(each)
 
 
 def received() -> bool:
@@ -89,7 +115,7 @@ def _receive(number: int, _frame: FrameType | None) -> None:
     _state.received.append(number)
     if first:
         _state.first_at = time.monotonic()
-        workers = multiprocessing.active_children()
+        workers = multiprocessing.active_children() if _state.own_process else []
         for worker in workers:
             worker.terminate()
         if not (workers or _state.deferring):

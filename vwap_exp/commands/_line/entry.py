@@ -1,15 +1,14 @@
 """What every command does around its own task."""
 
-import gc
 import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 import hydra
 from omegaconf import DictConfig
 
+from vwap_exp._api.loading import loading_libraries as loading_libraries
 from vwap_exp._api.terminal import complain
 from vwap_exp._config.files import CONF, read_configs_tolerantly
 from vwap_exp._config.launch import Launch
@@ -42,22 +41,6 @@ def run_command(
         failed = True
     if failed:
         sys.exit(signals.exit_code())
-
-
-@contextmanager
-def loading_libraries() -> Iterator[None]:
-    """Hide what the block imports from the garbage collector.
-
-    PyTorch, Lightning and MLflow make a great many lasting objects. Scanning them costs seconds at
-    the start and at exit. This acts once in a process, so that a later job's garbage is freed.
-    """
-    gc.disable()
-    try:
-        yield
-    finally:
-        if not gc.get_freeze_count():
-            gc.freeze()
-        gc.enable()
 
 
 def _run_hydra(config_name: str, task: Task, launch: Launch) -> None:

@@ -1,5 +1,6 @@
 """One job of a command: running it, and reporting its end."""
 
+import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -23,6 +24,7 @@ def run_job(task: Task, cfg: DictConfig, launch: Launch, command_id: str) -> flo
     """Run `task` in this process, which may be a sweep's worker or a cluster's job."""
     signals.listen()
     job = Job.current(launch)
+    os.chdir(launch.folder)  # Relative paths start there, whatever hydra.job.chdir says.
     # A user's own classes may lie beside their YAML, or where they gave the command.
     sys.path += [
         path for path in (launch.config_dir, launch.folder) if path and path not in sys.path
