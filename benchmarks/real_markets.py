@@ -32,10 +32,8 @@ FILES = {
 
 def measure(path: Path, algo: str, start: object, end: object = None) -> dict[str, float]:
     """The curve's gap and slippage RMSE, and the others' as ratios to them."""
-    env = {"path": path, "start": start, "end": end}
-    metrics = vwap_exp.train(
-        {"env": "bars", "algo": algo} | {f"env.{k}": v for k, v in env.items()}
-    ).metrics
+    env = {"env": "bars", "env.path": path, "env.start": start, "env.end": end}
+    metrics = vwap_exp.train(env | {"algo": algo}).metrics
     row = {key: metrics[key] for key in ("trust", "gap_difference_low", "gap_difference_high")}
     for short, key in (("gap", "gap"), ("rmse", "slippage_rmse_bp")):
         row[f"curve {short}"] = curve = metrics[f"{key}_static_curve"]

@@ -3,6 +3,7 @@ defaults:
   - hydra/shared
   - tracking: default
   - evaluation: default
+  - network: null  # Unused, but a market may name one.
   - env: null
   - _self_
 

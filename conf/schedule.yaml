@@ -2,6 +2,7 @@
 defaults:
   - hydra/shared
   - tracking: default
+  - network: null  # Unused, but a market may name one.
   - env: null
   - _self_
 

@@ -5,9 +5,10 @@ defaults:
   - trainer: default
   - tracking: default
   - evaluation: default
-  - env: env2
   - algo: ml_ac
   - network: structured
+  - env: env2  # After the network, so that a market can name the one that suits it.
+  - optional network/by_algo: ${network}_${algo}
   - experiment: null
   - optional experiment/by_algo: ${experiment}_${algo}
 

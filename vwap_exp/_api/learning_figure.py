@@ -9,7 +9,7 @@ from vwap_exp._style import LEARNED, tidy
 _SCORES = {
     "regret": "Regret",
     "validation_gap": "Validation gap, in % of the order",
-    "test_return_mean": "Mean test return",
+    "gain_over_twap": "Gain over TWAP",
 }
 
 

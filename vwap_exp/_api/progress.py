@@ -13,7 +13,7 @@ from vwap_exp.tracking.run_folder import Row
 
 _BAR_SECONDS = 0.25
 _LINE_SECONDS = 30
-_SHOWN = ("regret", "validation_gap")
+_SHOWN = ("regret", "gain_over_twap", "validation_gap")
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from vwap_exp._api.in_memory import Bars, bars_overrides, chooses
 from vwap_exp._api.loading import loading_libraries
 from vwap_exp._api.outcomes import Run
 from vwap_exp._api.terminal import complain, teller
-from vwap_exp._config.defaults import GROUPS, continued_settings, defaults_tag
+from vwap_exp._config.defaults import GROUPS, continued_settings, defaults_tag, is_built_in
 from vwap_exp._config.job import Job
 from vwap_exp._config.launch import Launch, quoted
 from vwap_exp._config.overrides import Settings, as_overrides
@@ -71,7 +71,11 @@ def prepare(
 
 def training_launch(launch: Launch) -> Launch:
     # Other Hydra projects spell "no experiment" so.
-    return recall_command(launch.without("experiment=null").with_open_group("trainer"))
+    launch = recall_command(launch.without("experiment=null").with_open_group("trainer"))
+    # A user's own market may lack keys that have a default, such as those added after it was made.
+    envs = [text[4:] for text in launch.overrides if text.startswith("env=")]
+    own = any(not is_built_in("env", name) for each in envs for name in each.split(","))
+    return launch.with_open_group("env") if own else launch
 
 
 def train_in_folder(

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from omegaconf import OmegaConf
+
 from vwap_exp._config.composition import compose
 from vwap_exp._config.files import CONF
 from vwap_exp._config.launch import parse_override
@@ -29,7 +31,7 @@ def defaults_for(choices: Mapping[str, str], keys: Mapping[str, Any]) -> dict[st
     A user's own market counts as the built-in one of its kind. Their own class has no defaults.
     """
     named = {group: choices[group] for group in GROUPS if group in choices}
-    ours = {group: name for group, name in named.items() if _is_built_in(group, name)}
+    ours = {group: name for group, name in named.items() if is_built_in(group, name)}
     if "env" not in ours and "env.path" in keys:
         ours["env"] = "bars"
     defaults = _defaults(tuple(f"{group}={name}" for group, name in ours.items()))
@@ -72,13 +74,13 @@ def _with_value(settings: Any, key: str, value: Any) -> dict[str, Any]:
     return settings | {first: _with_value(settings.get(first), rest, value) if dot else value}
 
 
-def _is_built_in(group: str, name: str) -> bool:
+def is_built_in(group: str, name: str) -> bool:
     return name in {path.stem for path in (CONF / group).glob("*.yaml")}
 
 
 @cache
 def _defaults(choices: tuple[str, ...]) -> dict[str, Any]:
     cfg, _ = compose("train", [*choices, "tracking.uri=unused"])
-    if "path" in cfg.env:
+    if OmegaConf.is_missing(cfg.env, "path"):
         cfg.env.path = "unused"
     return {key: value for key, value in resolve(cfg).items() if key != "resume"}

@@ -147,7 +147,7 @@ def _choices_with(key: str) -> list[str]:
     if group not in ("env", "algo", "network"):
         return []
     names = sorted(path.stem for path in (CONF / group).glob("*.yaml"))
-    configs = [plain(compose(f"{group}/{name}")[0]) for name in names]
+    configs = [plain(compose("train", [f"{group}={name}"])[0]) for name in names]
     return [
         f"{group}={name}" for name, each in zip(names, configs, strict=True) if key in dotted(each)
     ]

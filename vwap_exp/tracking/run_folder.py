@@ -65,7 +65,7 @@ class RunFolder:
         try:
             fields = json.loads(path.read_bytes())
             if fields["format_version"] <= _upgrades.RECORD.version:
-                fields = _upgrades.RECORD.upgraded(fields)
+                fields = _upgrades.RECORD.upgraded(fields) or {}
                 del fields["format_version"]
                 settings = _upgrades.upgraded_settings(fields["settings"], {})
                 return Record(**fields | {"settings": settings})
