@@ -1,6 +1,6 @@
 # @package _global_
 # The paper's protocol. docs/model.md says how its gaps and misprints are settled.
-# The keys that only some algorithms have are in by_algo/paper_*.yaml.
+# The keys that only some algorithms or markets have are in by_algo/ and by_env/.
 defaults:
   - override /network: mlp
 
