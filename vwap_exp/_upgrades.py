@@ -34,7 +34,13 @@ RECORD = Format("format_version")
 
 # A run from before a key was added takes that key's default, unless it is listed here with the
 # value that means what such runs did. It counts only for runs whose choices have the key today.
-BEFORE_ADDED: dict[str, Any] = {}
+BEFORE_ADDED: dict[str, Any] = {
+    "env.bar_price": "close",
+    "env.splits": False,
+    "env.volume": "each",
+    "env.jump_size": "exponential",
+    "network.speed_bound": None,
+}
 
 # The classes that stored settings name as a `_target_`, and that have been renamed since.
 RENAMED_TARGETS: dict[str, str] = {}

@@ -5,14 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 from vwap_exp._config.settings import call_with, training_settings
 from vwap_exp._sources import source
+from vwap_exp.data._keys import DAY_KEYS as DAY_KEYS
+from vwap_exp.data._keys import READER_KEYS as READER_KEYS
 from vwap_exp.market.parameters import Market
 
 if TYPE_CHECKING:
     from vwap_exp.evaluation.problem import Problem
-
-# The keys of conf/env/shared/bar_file.yaml, beside the path.
-DAY_KEYS = ("start", "end", "hours", "timezone", "bar")
-READER_KEYS = ("symbol", "encoding", "dayfirst", "decimal", "columns", "sheet")
 
 
 def make_problem(settings: Mapping[str, Any], bars: Any = None) -> "Problem":
