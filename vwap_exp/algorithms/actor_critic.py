@@ -31,7 +31,7 @@ class ActorCritic(Learner):
     def update(self, episodes: Episodes[Tensor], rng: np.random.Generator) -> dict[str, Tensor]:
         states = episodes.states[:-1]
         mean, std = self.actor(states)
-        log_densities = log_density(episodes.speeds, mean, std, self.scales.speed)
+        log_densities = log_density(episodes.wanted, mean, std, self.scales.speed)
         entropy_weight = self.temperature * self.scales.mandate.dt
         rewards = episodes.rewards - entropy_weight * log_densities.detach()
         values = self.critic(states)

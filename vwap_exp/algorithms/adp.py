@@ -7,34 +7,54 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from vwap_exp.algorithms._cost_model import CostModel
 from vwap_exp.algorithms.learner import Learner
 from vwap_exp.algorithms.returns import returns_to_go
 from vwap_exp.checks import check_switch
 from vwap_exp.market.impact import permanent_evidence, temporary_evidence
 from vwap_exp.market.state import Episodes
+from vwap_exp.networks.base import Network
+from vwap_exp.networks.scales import Scales
 
 
 class Adp(Learner):
     exploratory = False
     evidence: Tensor  # the numerators and denominators of b̂ and k̂, over all fills so far
 
-    def __init__(self, *, look_ahead: bool, **shared: Any) -> None:
+    def __init__(self, *, look_ahead: bool, temperature: object = None, **shared: Any) -> None:
         super().__init__(**shared)
         check_switch("algo.look_ahead", look_ahead)
         self.look_ahead = look_ahead
         self.register_buffer("evidence", torch.zeros(2, 2, dtype=torch.float64))
 
+    def build(self, network: Network, scales: Scales) -> None:
+        super().build(network, scales)
+        memory = len(self.actor._memory_spans)
+        self._costs = None if network._assumes_linear_impact else CostModel(scales, memory)
+
     def update(self, episodes: Episodes[Tensor], rng: np.random.Generator) -> dict[str, Tensor]:
         permanent, temporary = self.estimate_impacts(episodes)
         values, best_speeds, curvature = self.consult_critic(episodes, permanent, temporary)
         mean, std = self.actor(episodes.states[:-1])
+        if self._costs is not None:
+            # One step of Newton's method from the mean, with k̂ for the fitted cost's curvature.
+            speeds = mean.detach()
+            beyond_linear = (
+                self._costs.marginal(speeds, episodes.states[:-1]) - 2 * temporary * speeds
+            )
+            best_speeds = best_speeds - beyond_linear / (2 * curvature)
         rewards, spread_loss = self.explore(episodes, mean, std, curvature)
 
         returns = returns_to_go(rewards, episodes.terminal)
         critic_loss = self.critic_error(values, returns, episodes.states.wealth)
 
         errors = (mean - best_speeds) / self.scales.speed
-        actor_loss = (errors.square() / (self.step_sizes(errors) if self.normalise else 1)).mean()
+        squares = errors.square()
+        if episodes.weights is not None:  # An error costs what the step's curvature makes it cost.
+            usual = temporary + self.scales.mandate.tracking_penalty
+            stakes = (curvature / usual).clamp(min=0)
+            errors, squares = errors * stakes, squares * stakes
+        actor_loss = (squares / (self.step_sizes(errors) if self.normalise else 1)).mean()
         actor_loss = actor_loss + spread_loss
 
         self.descend(critic_loss + actor_loss, only=self.parameters())
@@ -51,6 +71,8 @@ class Adp(Learner):
         temporary = temporary_evidence(prices[1:], episodes.fill_prices, speeds)
         self.evidence += torch.stack([*permanent, *temporary]).view(2, 2)
         estimates = self.evidence[:, 0] / self.evidence[:, 1]
+        if self._costs is not None:
+            return self._costs.fit(episodes), estimates[1]
         return estimates[0], estimates[1]
 
     def consult_critic(
@@ -63,7 +85,8 @@ class Adp(Learner):
         states, mandate = episodes.states, self.scales.mandate
         inputs = {
             name: getattr(states, name).detach().requires_grad_()
-            for name in ("price", "cash", "inventory")
+            for name in ("price", "cash", "inventory", "memory")
+            if getattr(states, name) is not None
         }
         values = self.critic(replace(states, **inputs))
         slopes = torch.autograd.grad(values.sum(), list(inputs.values()), retain_graph=True)
@@ -71,12 +94,15 @@ class Adp(Learner):
         # On a grid the condition is exact at the state after the step, where the fill has also
         # paid for its own permanent impact. The paper's is the limit for short steps.
         at = slice(1, None) if self.look_ahead else slice(None, -1)
-        by_price, by_cash, by_inventory = (slope[at] for slope in slopes)
+        by_price, by_cash, by_inventory, *by_memory = (slope[at] for slope in slopes)
         if self.look_ahead:
             temporary = temporary + permanent * mandate.dt / 2
-        curvature = temporary * by_cash + mandate.tracking_penalty
+        tracking = mandate.tracking_penalty * (1 if episodes.weights is None else episodes.weights)
+        curvature = temporary * by_cash + tracking
         gain = states.price[at] * by_cash - by_inventory - permanent * by_price
-        best_speeds = (gain + 2 * mandate.tracking_penalty * episodes.targets) / (2 * curvature)
+        for slope in by_memory:
+            gain = gain + slope @ slope.new_tensor(self.actor._uptake(mandate.dt) / mandate.dt)
+        best_speeds = (gain + 2 * tracking * episodes.targets) / (2 * curvature)
         return values, best_speeds, curvature
 
     def explore(

@@ -23,7 +23,7 @@ class ExploratoryAdp(Adp):
     ) -> tuple[Tensor, Tensor]:
         """Rewards gain −γ log π, and the spread s maximises the HJB's −curvature·s² + γ log s."""
         unit = self.scales.speed
-        log_densities = log_density(episodes.speeds, mean.detach(), std.detach(), unit)
+        log_densities = log_density(episodes.wanted, mean.detach(), std.detach(), unit)
         rewards = episodes.rewards - self.temperature * self.scales.mandate.dt * log_densities
 
         # A poor critic can give a negative curvature, under which no spread would be best.

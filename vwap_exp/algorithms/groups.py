@@ -33,8 +33,14 @@ class StepSizes(nn.Module):
         now = values.detach().square().mean(1, keepdim=True)
         before = self.mean_squares[rows]
         usual = torch.where(before > 0, before.maximum(now / SURGE**2), now)
-        self.mean_squares[rows] = usual.lerp(now, FORGETTING)
+        updated = usual.lerp(now, FORGETTING)
+        self.mean_squares[rows] = updated if steps is None else updated[self._last_rows(steps)]
         return (usual + TINY).sqrt()
+
+    def _last_rows(self, steps: Tensor) -> Tensor:
+        """For each row, the last one of its step, so that a step drawn twice gets one value."""
+        rows = torch.arange(len(steps), device=steps.device)
+        return steps.new_zeros(len(self.mean_squares)).scatter_reduce(0, steps, rows, "amax")[steps]
 
 
 class RelativeError(nn.Module):
@@ -56,6 +62,24 @@ class RelativeError(nn.Module):
             return loss
         errors, costs = contrasts(errors, self.group), contrasts(costs, self.group)
         return loss + _relative_square(errors, costs, self.contrast_sizes, steps)
+
+
+class _ContrastError(nn.Module):
+    """The error in a critic's differences within a group, relative to its own size at each step.
+
+    The level of a value is mostly the market's luck, and no policy depends on it.
+    """
+
+    def __init__(self, steps: int, group: int, cost: float) -> None:
+        super().__init__()
+        self.group, self.cost = group, cost
+        self.sizes = StepSizes(steps)
+
+    def forward(self, errors: Tensor, costs: Tensor, steps: Tensor | None = None) -> Tensor:
+        errors = contrasts(errors, self.group)
+        sizes = self.sizes(errors, steps)
+        # Where a limit makes a whole group trade alike, its errors are mere rounding.
+        return (errors / (sizes + 0.01 * sizes.mean() + 1e-9 * self.cost)).square().mean()
 
 
 def _relative_square(

@@ -27,12 +27,13 @@ class ReplayBuffer(nn.Module):
     table: Tensor  # [steps + 1, paths, group, fields]
     added: Tensor
 
-    def __init__(self, scales: Scales, transitions: int, group: int) -> None:
+    def __init__(self, scales: Scales, transitions: int, group: int, memory: int = 0) -> None:
         super().__init__()
         self.steps, self.dt = scales.mandate.steps, scales.mandate.dt
         self.capacity = max(1, transitions // (self.steps * group))
         self.group = group
-        shape = (self.steps + 1, self.capacity, group, 6 + len(scales.signal_mean))
+        self._sizes = [len(scales.signal_mean), memory]
+        shape = (self.steps + 1, self.capacity, group, 6 + sum(self._sizes))
         self.register_buffer("table", torch.zeros(shape, dtype=torch.float64))
         self.register_buffer("added", torch.tensor(0))
 
@@ -45,7 +46,8 @@ class ReplayBuffer(nn.Module):
         )
         rewards[-1] += episodes.terminal
         columns = [speeds, rewards, states.price, states.cash, states.inventory, states.volume]
-        rows = torch.cat([torch.stack(columns, -1), states.signals], -1)
+        memory = [] if states.memory is None else [states.memory]
+        rows = torch.cat([torch.stack(columns, -1), states.signals, *memory], -1)
         rows = rows.unflatten(1, (self.group, -1)).transpose(1, 2)[:, : self.capacity]
         slots = (self.added + torch.arange(rows.shape[1], device=rows.device)) % self.capacity
         self.table[:, slots] = rows
@@ -64,9 +66,6 @@ class ReplayBuffer(nn.Module):
     def _read(self, step: Tensor, path: Tensor) -> tuple[Tensor, Tensor, State[Tensor]]:
         fields = self.table[step, path].permute(3, 0, 2, 1).flatten(2)
         speeds, rewards, price, cash, inventory, volume = fields[:6]
-        signals = fields[6:].movedim(0, -1)
-        return (
-            speeds,
-            rewards,
-            State(step.double() * self.dt, price, cash, inventory, volume, signals),
-        )
+        signals, memory = fields[6:].movedim(0, -1).split(self._sizes, -1)
+        states = State(step.double() * self.dt, price, cash, inventory, volume, signals)
+        return speeds, rewards, states.with_memory(memory if memory.numel() else None)

@@ -32,6 +32,8 @@ class Twins(nn.Module):
 
 
 class Sac(Learner):
+    _squashes = True
+
     def __init__(
         self,
         *,
@@ -60,7 +62,8 @@ class Sac(Learner):
     def build(self, network: Network, scales: Scales) -> None:
         super().build(network, scales)
         self.target_critic = deepcopy(self.critic).requires_grad_(False)
-        self.replay = ReplayBuffer(scales, self.buffer_size, self.sampling.group)
+        memory = len(self.actor._memory_spans)
+        self.replay = ReplayBuffer(scales, self.buffer_size, self.sampling.group, memory)
 
     def build_critic(self, network: Network) -> nn.Module:
         return Twins(network.action_critic(self.scales), network.action_critic(self.scales))
@@ -100,6 +103,11 @@ class Sac(Learner):
         speeds = mean + std * noise
         entropy_weight = self.temperature * self.scales.mandate.dt
         log_densities = log_density(speeds, mean, std, self.scales.speed)
+        if self.actor._bound is not None:
+            speeds, log_slopes = self.actor._squashed(speeds)
+            log_densities = log_densities - log_slopes
+        # The value is that of the speed traded. The gradient passes, to lead back within a limit.
+        speeds = speeds + (self.scales.mandate.limit(speeds, states.volume) - speeds).detach()
         return torch.minimum(*critic(states, speeds)) - entropy_weight * log_densities
 
     @torch.no_grad()

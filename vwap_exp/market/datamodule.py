@@ -42,6 +42,10 @@ class MarketData(pl.LightningDataModule):
     def train_dataloader(self) -> DataLoader[Trial]:
         return DataLoader(self.trials, batch_size=None)
 
+    def transfer_batch_to_device(self, batch: Any, device: Any, dataloader_idx: int) -> Any:
+        """A trial is played on the CPU. Its episodes are what moves to the device."""
+        return batch
+
     def state_dict(self) -> dict[str, Any]:
         return {"drawn": self.trials.drawn}
 

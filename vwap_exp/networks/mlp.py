@@ -7,6 +7,7 @@ from itertools import pairwise
 import torch
 from torch import Tensor, nn
 
+from vwap_exp.checks import check_number
 from vwap_exp.market.state import State
 from vwap_exp.networks.base import Actor, Network, checked_sizes
 from vwap_exp.networks.scales import Scales
@@ -68,13 +69,21 @@ class MlpCritic(nn.Module):
 
 class Mlp(Network):
     name = "mlp"
+    speed_bound: float | None = None
 
-    def __init__(self, hidden: Sequence[int], initial_std: float) -> None:
+    def __init__(
+        self, hidden: Sequence[int], initial_std: float, speed_bound: float | None = None
+    ) -> None:
         super().__init__(initial_std)
         self.hidden = checked_sizes("network.hidden", hidden)
+        if speed_bound is not None:  # A subclass that knows nothing of it must not store it.
+            check_number("network.speed_bound", speed_bound, above=0)
+            self.speed_bound = float(speed_bound)
 
     def actor(self, scales: Scales) -> Actor:
-        return MlpActor(scales, self.hidden, self.initial_std)
+        actor = MlpActor(scales, self.hidden, self.initial_std)
+        actor._bound = self.speed_bound and self.speed_bound * scales.speed
+        return actor
 
     def critic(self, scales: Scales) -> nn.Module:
         return MlpCritic(scales, self.hidden, with_speed=False)
