@@ -16,7 +16,15 @@ ALGORITHMS = {
     "mo_ac": ("MO-AC", "#009e73"),
     "sac": ("SAC", "#cc79a7"),
 }
-# Paul Tol's muted colours, for whatever is none of those five: seeds, and users' own algorithms.
+# Beside the paper's five. The last two are the rivals of benchmarks/markets.py.
+_MORE_ALGORITHMS = {
+    "q_learning": ("q-learning", "#56b4e9"),
+    "pathwise": ("Pathwise", "#332288"),
+    "sb3_ppo": ("SB3 PPO", "#999933"),
+    "sb3_sac": ("SB3 SAC", "#882255"),
+}
+KNOWN_ALGORITHMS = ALGORITHMS | _MORE_ALGORITHMS
+# Paul Tol's muted colours, for whatever is none of those: seeds, and users' own algorithms.
 OTHERS = ("#882255", "#999933", "#332288", "#88ccee", "#44aa99", "#ddcc77", "#117733", "#cc6677")
 
 LEARNED: dict[str, Any] = {"color": "#0072b2", "linewidth": 2.2}
@@ -25,13 +33,14 @@ TWAP: dict[str, Any] = {"color": "#555555", "linestyle": ":", "linewidth": 1.6}
 
 
 def algorithm_name(key: str) -> str:
-    return ALGORITHMS[key][0] if key in ALGORITHMS else key
+    return KNOWN_ALGORITHMS[key][0] if key in KNOWN_ALGORITHMS else key
 
 
 def algorithm_colours(keys: Iterable[str]) -> dict[str, str]:
-    """A colour for each of the five algorithms, and for any other among `keys`."""
-    colours = {key: colour for key, (_, colour) in ALGORITHMS.items()}
-    return colours | dict(zip(sorted(set(keys) - set(colours)), cycle(OTHERS)))
+    """A colour for each algorithm that we know, and for any other among `keys`."""
+    colours = {key: colour for key, (_, colour) in KNOWN_ALGORITHMS.items()}
+    spare = [colour for colour in OTHERS if colour not in colours.values()]
+    return colours | dict(zip(sorted(set(keys) - set(colours)), cycle(spare)))
 
 
 def showable(figure: Figure) -> Figure:

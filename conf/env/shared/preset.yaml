@@ -2,6 +2,7 @@
 defaults:
   - /env/env2@_here_
   - _self_
+  - override /network@_global_.network: general
 
 tracking_penalty: 0.1
 participation: 0.05

@@ -1,5 +1,8 @@
 # @package _global_
 # The paper gives no settings for SAC. These are Haarnoja et al.'s, with 20 steps an episode.
+network:
+  speed_bound: 4.0  # natural speeds, through a tanh
+
 algo:
   actor_lr: 0.0003
   std_lr: 0.0003

@@ -12,12 +12,13 @@ from matplotlib.ticker import MaxNLocator
 from vwap_exp import _style as style
 from vwap_exp.report._figures.panels import Style, add_legend, grid, group_panels
 from vwap_exp.report._runs.groups import Group, algorithm_order
-from vwap_exp.report._runs.runs import seed_of
+from vwap_exp.report._runs.runs import score_key, seed_of
 from vwap_exp.report._runs.statistics import interquartile_means
 from vwap_exp.report.text import for_figure
 
 _AXES = {"episodes": "Training episodes", "train_seconds": "Training time (seconds)"}
 _REGRET = "Regret (return lost to the optimum)"
+_GAIN = "Gain in return over TWAP"
 _MOST_POINTS = 100
 _DASHES = ("-", (0, (3, 1.2)), (0, (5, 1.2, 1, 1.2)))
 _MARKERS = ("", "o", "s", "^", "x", "D", "v", "*")
@@ -26,8 +27,9 @@ _MARKERS = ("", "o", "s", "^", "x", "D", "v", "*")
 def headline_figure(markets: Mapping[str, Sequence[Group]]) -> Figure:
     """Regret against episodes, with a panel for each market."""
     titles = [for_figure(name, 44) for name in markets]
-    figure = grid(titles, 2 if len(titles) in (2, 4) else 3, (5, 3.7), sharey=True)
     everyone = [group for groups in markets.values() for group in groups]
+    alike = all(group.has_regret for group in everyone)
+    figure = grid(titles, 2 if len(titles) in (2, 4) else 3, (5, 3.7), sharey=alike)
     for panel, groups in zip(figure.axes, markets.values(), strict=True):
         _draw_regret(panel, groups, "episodes", _variant_styles(everyone))
     _explain_regret(figure, everyone)
@@ -45,6 +47,9 @@ def regret_figure(groups: Sequence[Group]) -> Figure:
 def return_figure(groups: Sequence[Group]) -> Figure:
     """The paper's training curves."""
     figure, panels, colours = _seed_panels(groups, "test_return_mean", "Test return", sharey=False)
+    key, name, look = "optimal_return", "optimum", style.OPTIMUM
+    if not groups[0].has_regret:
+        key, name, look = "twap_return", "TWAP", style.TWAP
     for group, panel in panels:
         settled = []
         for run in group.runs:
@@ -52,13 +57,13 @@ def return_figure(groups: Sequence[Group]) -> Figure:
             low, high = band.to_numpy().T
             panel.fill_between(band.index, low, high, color=colours[seed_of(run)], alpha=0.18, lw=0)
             settled += [*low[len(low) // 10 + 1 :], *high[len(high) // 10 + 1 :]]
-        optimum = group.values("optimal_return")[0]
-        panel.axhline(optimum, **style.OPTIMUM)
-        if settled and np.isfinite([*settled, optimum]).all():
-            low, high = min(*settled, optimum), max(*settled, optimum)
+        level = group.values(key)[0]
+        panel.axhline(level, **look)
+        if settled and np.isfinite([*settled, level]).all():
+            low, high = min(*settled, level), max(*settled, level)
             margin = 0.1 * (high - low) or 1
             panel.set_ylim(low - margin, high + margin)
-    add_legend(figure, [*_seed_key(colours), ("optimum", style.OPTIMUM)])
+    add_legend(figure, [*_seed_key(colours), (name, look)])
     return figure
 
 
@@ -101,16 +106,21 @@ def _draw_regret(
 ) -> None:
     for group in groups:
         # A seed that reached its target early keeps its last regret.
-        regrets = _thinned(_by_seed(group, "regret").ffill().dropna())
+        regrets = _thinned(_by_seed(group, score_key(group.runs[0])).ffill().dropna())
         if regrets.empty:
             continue
         x = _by_seed(group, key).mean(axis=1).cummax().reindex(regrets.index)
         low, high = regrets.min(axis=1), regrets.max(axis=1)
         panel.fill_between(x, low, high, color=group.colour, alpha=0.13, lw=0)
         middle = interquartile_means(regrets.to_numpy())
-        panel.plot(x, middle, color=group.colour, linewidth=1.7, **looks[group.variant])
-    panel.axhline(twap_regret(groups), **style.TWAP)
-    panel.set(xscale="log", yscale="log", xlabel=_AXES[key])
+        look = looks[group.variant] if len(x) > 1 else {"marker": "o"}
+        panel.plot(x, middle, color=group.colour, linewidth=1.7, **look)
+    if groups[0].has_regret:
+        panel.axhline(twap_regret(groups), **style.TWAP)
+        panel.set(xscale="log", yscale="log", xlabel=_AXES[key], ylabel=_REGRET)
+    else:
+        panel.axhline(0, **style.TWAP)
+        panel.set(xscale="log", xlabel=_AXES[key], ylabel=_GAIN)
 
 
 def _thinned(curves: pd.DataFrame) -> pd.DataFrame:
@@ -123,7 +133,12 @@ def _thinned(curves: pd.DataFrame) -> pd.DataFrame:
 def _explain_regret(figure: Figure, groups: Sequence[Group]) -> None:
     for panel in figure.axes:
         spec = panel.get_subplotspec()
-        panel.set_ylabel(_REGRET if spec and spec.is_first_col() else "")
+        if (
+            spec
+            and not spec.is_first_col()
+            and panel.get_shared_y_axes().joined(panel, figure.axes[0])
+        ):
+            panel.set_ylabel("")
     looks = _variant_styles(groups)
     variants = [(name, {"color": "black", **look}) for name, look in looks.items()]
     add_legend(figure, [*algorithm_key(groups), *variants * (len(looks) > 1), ("TWAP", style.TWAP)])

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from vwap_exp.market.parameters import Array
 from vwap_exp.report._runs.groups import Group
 from vwap_exp.report._runs.statistics import interquartile_mean, interval
 from vwap_exp.report.text import for_figure
@@ -37,7 +38,7 @@ def group_panels(
 ) -> tuple[Figure, list[tuple[Group, Axes]]]:
     """A panel for each group. A full sweep gets a column for each algorithm."""
     algorithms = len({group.algo for group in groups})
-    columns = min(algorithms, _MOST_COLUMNS) if algorithms > 2 else 4
+    columns = math.ceil(algorithms / math.ceil(algorithms / _MOST_COLUMNS)) if algorithms > 2 else 4
     titles = [
         f"{for_figure(each.algorithm, 28)}\n{for_figure(each.variant, 28)}" for each in groups
     ]
@@ -66,11 +67,14 @@ def row_label(group: Group) -> str:
 def draw_seeds(panel: Axes, groups: Sequence[Group], metric: str) -> None:
     """In each group's row: a dot for each seed, their interquartile mean and its interval."""
     for row, group in enumerate(groups):
-        values = group.values(metric)
-        panel.plot(interval(values), [row, row], color=group.colour, linewidth=9, alpha=0.3,
-                   solid_capstyle="butt")  # fmt: skip
-        panel.plot(values, np.full(len(values), row), "o", color=group.colour, markersize=4.5)
-        panel.plot(interquartile_mean(values), row, "|", color="black", markersize=13)
+        draw_row(panel, row, group.values(metric), group.colour)
+
+
+def draw_row(panel: Axes, row: int, values: Array, colour: str) -> None:
+    panel.plot(interval(values), [row, row], color=colour, linewidth=9, alpha=0.3,
+               solid_capstyle="butt")  # fmt: skip
+    panel.plot(values, np.full(len(values), row), "o", color=colour, markersize=4.5)
+    panel.plot(interquartile_mean(values), row, "|", color="black", markersize=13)
 
 
 SEED_KEY: list[tuple[str, Style]] = [

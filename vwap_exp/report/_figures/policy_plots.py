@@ -1,6 +1,6 @@
 """Figures of a simulated market, and of what policies do in it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +11,7 @@ from vwap_exp import _style as style
 from vwap_exp.market.parameters import Array
 from vwap_exp.market.rollout import play
 from vwap_exp.report._figures.panels import Style, add_legend, grid, group_panels
-from vwap_exp.report._runs.behaviour import Replay
+from vwap_exp.report._runs.behaviour import Behaviour, Replay
 from vwap_exp.report._runs.groups import Group
 from vwap_exp.report._runs.simulated_tables import best_run
 
@@ -22,8 +22,10 @@ _SEED: Style = {"linewidth": 1.3, "alpha": 0.8}
 
 def paths_figure(replay: Replay) -> Figure:
     market = replay.market
-    states = play(market, replay.paths, replay.problem.optimum).states
-    figure = grid(["Market volume", "Price, while the optimum sells"], 2, (5, 2.8))
+    seller, policy = next(iter(replay.references.items()))
+    states = play(market, replay.paths, policy).states
+    seller = "the optimum" if replay.optimum else seller
+    figure = grid(["Market volume", f"Price, while {seller} sells"], 2, (5, 2.8))
     series = {"Shares per unit of time": states.volume, "Price": states.price}
     for panel, (label, values) in zip(figure.axes, series.items(), strict=True):
         panel.set_prop_cycle(color=style.OTHERS)
@@ -33,15 +35,27 @@ def paths_figure(replay: Replay) -> Figure:
 
 
 def speed_figure(groups: Sequence[Group], replay: Replay) -> Figure:
-    figure, panels = group_panels(groups, "Time", "Mean selling speed")
+    return _speeds(groups, replay, "Mean selling speed", lambda each: each.speed)
+
+
+def one_path_figure(groups: Sequence[Group], replay: Replay) -> Figure:
+    """Means hide how a policy answers a signal, a spread or a cap."""
+    return _speeds(groups, replay, "Selling speed", lambda each: each.example)
+
+
+def _speeds(
+    groups: Sequence[Group], replay: Replay, label: str, speeds: Callable[[Behaviour], Array]
+) -> Figure:
+    figure, panels = group_panels(groups, "Time", label)
     market = replay.market
     for group, panel in panels:
         for each in replay.behaviours(group):
-            panel.plot(market.times[:-1], each.speed, color=group.colour, **_SEED)
-        panel.plot(market.times[:-1], replay.optimum.speed, **style.OPTIMUM)
+            panel.plot(market.times[:-1], speeds(each), color=group.colour, **_SEED)
+        if replay.optimum:
+            panel.plot(market.times[:-1], speeds(replay.optimum), **style.OPTIMUM)
         panel.axhline(market.inventory / market.horizon, **style.TWAP)
-    seed = {"color": "grey", **_SEED}
-    add_legend(figure, [("a seed", seed), ("optimum", style.OPTIMUM), ("TWAP", style.TWAP)])
+    optimum = [("optimum", style.OPTIMUM)] if replay.optimum else []
+    add_legend(figure, [("a seed", {"color": "grey", **_SEED}), *optimum, ("TWAP", style.TWAP)])
     return figure
 
 
@@ -63,7 +77,7 @@ def spread_figure(groups: Sequence[Group], replay: Replay) -> Figure:
 def density_figure(groups: Sequence[Group], replay: Replay) -> Figure:
     """The paper's heat maps."""
     figure, panels = group_panels(groups, "Time", "Selling speed")
-    times, optimum = replay.market.times, replay.optimum.speed
+    times, optimum = replay.market.times, replay.optimum.speed if replay.optimum else None
     for group, panel in panels:
         speeds = replay.sampled_speeds(best_run(group))
         if speeds is None or not np.isfinite(speeds).all():
@@ -73,19 +87,21 @@ def density_figure(groups: Sequence[Group], replay: Replay) -> Figure:
         shades = LinearSegmentedColormap.from_list("", ["white", group.colour, "#111111"])
         place: Style = {"extent": (0, times[-1], low, high), "origin": "lower", "aspect": "auto"}
         panel.imshow(density, shades, interpolation="none", vmin=0, vmax=1.25, **place)
-        panel.plot(times[:-1], optimum, **style.OPTIMUM)
+        if optimum is not None:
+            panel.plot(times[:-1], optimum, **style.OPTIMUM)
     key = [
         ("rare", {"color": "#dddddd", "linewidth": 9}),
         ("likeliest at that time", {"color": "#555555", "linewidth": 9}),
     ]
-    add_legend(figure, [*key, ("the optimum's mean", style.OPTIMUM)])
+    add_legend(figure, key if optimum is None else [*key, ("the optimum's mean", style.OPTIMUM)])
     return figure
 
 
-def _density(speeds: Array, optimum: Array) -> tuple[Array, float, float]:
+def _density(speeds: Array, optimum: Array | None) -> tuple[Array, float, float]:
     """Each step's histogram over its own peak, as [bins, steps], and the range of the bins."""
     low, high = np.quantile(speeds, [0.005, 0.995])
-    low, high = min(low, optimum.min()), max(high, optimum.max())
+    if optimum is not None:
+        low, high = min(low, optimum.min()), max(high, optimum.max())
     margin = 0.1 * (high - low) or 1
     edges = np.linspace(low - margin, high + margin, _BINS + 1)
     counts = np.transpose([np.histogram(step, edges)[0] for step in speeds])

@@ -7,9 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from vwap_exp._style import ALGORITHMS, algorithm_name
+from vwap_exp._style import KNOWN_ALGORITHMS, algorithm_name
 from vwap_exp.market.parameters import Array
-from vwap_exp.report._runs.runs import Run, data_mark, is_recorded, score_key
+from vwap_exp.report._runs.runs import GAIN, Run, data_mark, is_recorded, score_key
 from vwap_exp.report._runs.statistics import interquartile_mean
 
 T = TypeVar("T")
@@ -29,7 +29,16 @@ class Group:
 
     @property
     def algorithm(self) -> str:
-        return algorithm_name(self.algo)
+        return algorithm_name(self.algo) + " (reference)" * self.is_reference
+
+    @property
+    def is_reference(self) -> bool:
+        """It follows the simulator's own gradient, which no learner in a real market has."""
+        return self.algo == "pathwise" and not self.recorded
+
+    @property
+    def has_regret(self) -> bool:
+        return score_key(self.runs[0]) == "regret"
 
     @property
     def recorded(self) -> bool:
@@ -54,7 +63,15 @@ class Group:
 
     @property
     def scores(self) -> Array:
-        return self.values(score_key(self.runs[0]))
+        """Lower is better."""
+        key = score_key(self.runs[0])
+        return -self.values(key) if key == GAIN else self.values(key)
+
+    @property
+    def shares_left(self) -> Array:
+        """Each seed's regret over TWAP's, on the same paths. 1 less this is the share closed."""
+        twap = self.values("twap_regret")
+        return self.values("regret") / np.where(twap > 0, twap, np.nan)
 
     @property
     def names(self) -> dict[str, str]:
@@ -84,7 +101,7 @@ def leaders(groups: Sequence[Group]) -> list[Group]:
 
 
 def algorithm_order(group: Group) -> tuple[int, str]:
-    return [*ALGORITHMS, group.algo].index(group.algo), group.algo
+    return [*KNOWN_ALGORITHMS, group.algo].index(group.algo), group.algo
 
 
 def split(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:

@@ -1,6 +1,7 @@
 """Naming markets and groups by what sets them apart."""
 
 import re
+import zlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
@@ -10,6 +11,7 @@ from vwap_exp.report.text import LABEL_LENGTH, natural_order
 
 DEFAULTS = "defaults"
 _PATH = "env.path"
+_LONGEST_VALUE = 200
 
 
 def name_markets(groups: Sequence[Group]) -> None:
@@ -69,7 +71,14 @@ def _typed(groups: Sequence[Group], keys: Iterable[str]) -> list[str]:
 
 
 def _overrides(group: Group, keys: Iterable[str]) -> list[str]:
-    return [f"{key}={group.settings.get(key, 'unset')}" for key in keys]
+    return [f"{key}={_brief(group.settings.get(key, 'unset'))}" for key in keys]
+
+
+def _brief(value: str) -> str:
+    """A checksum keeps long values apart. The tables of settings have them whole."""
+    if len(value) <= _LONGEST_VALUE:
+        return value
+    return f"{value[:20]}… ({zlib.crc32(value.encode(errors='replace')):08x})"
 
 
 def _number_long_names(groups: Sequence[Group], attribute: str) -> None:

@@ -5,6 +5,8 @@ from typing import Protocol
 
 import pandas as pd
 
+GAIN = "gain_over_twap"  # what a simulated market with no optimum has in place of regret
+
 
 class Run(Protocol):
     id: str
@@ -27,8 +29,10 @@ def is_recorded(run: Run) -> bool:
 
 
 def score_key(run: Run) -> str:
-    """The metric that ranks the run, lower being better."""
-    return "gap_learned" if is_recorded(run) else "regret"
+    """The metric that ranks the run. Lower is better, but for a gain."""
+    if is_recorded(run):
+        return "gap_learned"
+    return GAIN if GAIN in run.metrics and "regret" not in run.metrics else "regret"
 
 
 def seed_of(run: Run) -> int:
@@ -38,4 +42,5 @@ def seed_of(run: Run) -> int:
 def data_mark(run: Run) -> tuple[str, ...]:
     """Tells apart files that had the same path at different times: TWAP's backtest differs."""
     keys = ("test_days", "gap_twap", "slippage_rmse_bp_twap")
-    return tuple(f"{run.metrics[key]:.6g}" for key in keys if key in run.metrics)
+    marks = tuple(f"{run.metrics[key]:.6g}" for key in keys if key in run.metrics)
+    return (GAIN,) if score_key(run) == GAIN else marks  # Gains are never ranked among regrets.

@@ -23,8 +23,9 @@ class Report:
     @property
     def headlines(self) -> list[Table]:
         """The tables that are short enough for a terminal."""
-        first = self.sections[0].exhibits
-        return [each for each in first if isinstance(each, Table) and each.name == "headline"]
+        first = {each.name: each for each in self.sections[0].exhibits if isinstance(each, Table)}
+        names = ("headline" if "headline" in first else "closed", "gains")
+        return [first[name] for name in names if name in first]
 
 
 def compose(

@@ -42,10 +42,11 @@ class Table:
 
     def latex(self) -> str:
         """A `tabular` that needs no package."""
-        header, *rows = (" & ".join(row) + r" \\" for row in self._cells(for_latex))
+        header, *rows = self._cells(for_latex)
+        rules = [{"selector": f"{at}rule", "props": ":hline;"} for at in ("top", "mid", "bottom")]
+        style = pd.DataFrame(rows, columns=header).style.hide().set_table_styles(rules)
         columns = "".join("r" if numeric else "l" for numeric in self.numeric)
-        body = [r"\hline", header, r"\hline", *rows, r"\hline"]
-        return "\n".join([rf"\begin{{tabular}}{{{columns}}}", *body, r"\end{tabular}", ""])
+        return str(style.to_latex(column_format=columns))
 
     def _cells(self, escape: Callable[[str], str]) -> list[list[str]]:
         return [[escape(cell) for cell in row] for row in [self.header, *self.rows]]

@@ -11,7 +11,15 @@ from vwap_exp.report._runs.runs import Run, seed_of
 from vwap_exp.report._sections.exhibits import Table
 
 _METRICS = (
-    *("regret", "return_mean", "return_std", "delta_return", "delta_pnl", "policy_mse"),
+    *(
+        "regret",
+        "gain_over_twap",
+        "return_mean",
+        "return_std",
+        "delta_return",
+        "delta_pnl",
+        "policy_mse",
+    ),
     *("gap_learned", "slippage_rmse_bp_learned", "episodes", "train_seconds"),
 )
 
@@ -51,6 +59,11 @@ def tally(grouping: Grouping, left_out: Table) -> list[str]:
     ]
     if reasons := Counter(left_out.frame["Status"]):
         lines.append(f"Left out: {', '.join(f'{n:,} {why}' for why, n in reasons.items())}.")
+    if any(group.is_reference for group in grouping.groups):
+        lines.append(
+            "Pathwise follows the simulator's own gradient, which the others never see: it is a"
+            " reference, and no rival."
+        )
     return lines
 
 

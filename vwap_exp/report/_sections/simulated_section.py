@@ -26,14 +26,24 @@ def simulated_section(groups: Sequence[Group], drawn: Sequence[Group]) -> Sectio
     return section
 
 
+def _measure(group: Group) -> str:
+    if not group.has_regret:
+        return "This market has no known optimum. The gain is the mean action's, on TWAP's paths."
+    optimum, error = (group.values(key)[0] for key in ("optimal_return", "optimal_return_error"))
+    text = f"Regret is the optimum's expected return, {optimum:.6g}, less the mean action's."
+    if error > 0:
+        text += (
+            f" The optimum is from dynamic programming, and a coarser grid moves it by {error:.1g}."
+        )
+    return text
+
+
 def _results(groups: Sequence[Group], drawn: Sequence[Group]) -> list[Table | Picture]:
-    optimum = groups[0].values("optimal_return")[0]
     return [
         Picture(
             "seeds",
             "All seeds",
-            f"Regret is the optimum's expected return, {optimum:.6g}, less that of the policy's"
-            " mean action.",
+            _measure(groups[0]),
             partial(score_plots.seeds_figure, drawn),
         ),
         Table(
@@ -49,10 +59,18 @@ def _results(groups: Sequence[Group], drawn: Sequence[Group]) -> list[Table | Pi
 
 
 def _training(groups: Sequence[Group], drawn: Sequence[Group]) -> list[Table | Picture]:
+    has_regret = groups[0].has_regret
+    distance = Picture(
+        "policy-mse",
+        "Distance from the optimal policy",
+        "The mean squared difference between the policy's mean speed and the closed form's, or the"
+        " optimum's where there is no closed form.",
+        partial(curves.seed_figure, drawn, "policy_mse", "Policy MSE", "log"),
+    )
     return [
         Picture(
-            "regret",
-            "Regret against episodes and seconds",
+            "regret" if has_regret else "gain",
+            f"{'Regret' if has_regret else 'Gain over TWAP'} against episodes and seconds",
             "A line is the interquartile mean of the seeds, and its band runs from best to worst.",
             partial(curves.regret_figure, drawn),
         ),
@@ -63,18 +81,13 @@ def _training(groups: Sequence[Group], drawn: Sequence[Group]) -> list[Table | P
             " Each panel has its own scale, which may cut off the first tenth of training.",
             partial(curves.return_figure, drawn),
         ),
-        Picture(
-            "policy-mse",
-            "Distance from the optimal policy",
-            "The mean squared difference between the policy's mean speed and the closed form's.",
-            partial(curves.seed_figure, drawn, "policy_mse", "Policy MSE", "log"),
-        ),
+        *([distance] if has_regret else []),
         Table(
             "training",
             "Steadiness and cost of training",
             "Between seeds: the sd of final results. Between epochs: the sd over the last quarter"
             " of training. Test returns carry the market's noise, and regret hardly any. Episodes"
-            " to beat TWAP: from when regret stays below TWAP's, blank if never. What a"
+            " to beat TWAP: from when it stays ahead, blank if never. What a"
             " single run measures is given as the median of the seeds.",
             pd.DataFrame(map(tables.training_row, groups)),
         ),
@@ -84,20 +97,28 @@ def _training(groups: Sequence[Group], drawn: Sequence[Group]) -> list[Table | P
 def _policies(
     groups: Sequence[Group], drawn: Sequence[Group], replay: Replay
 ) -> list[Table | Picture]:
+    speed = "Learned and optimal speed" if replay.optimum else "Learned speed"
+    one_path = Picture(
+        "one-path",
+        f"{speed} on one path",
+        "Every policy meets the same volume, price noise and signal. Each panel has its own scale.",
+        partial(policy_plots.one_path_figure, drawn, replay),
+    )
+    spread = Picture(
+        "spread",
+        "Learned and optimal spread",
+        "The standard deviation of the policy's speed, beside that of the exploratory optimum"
+        " at the same temperature.",
+        partial(policy_plots.spread_figure, drawn, replay),
+    )
     return [
         Picture(
             "speed",
-            "Learned and optimal speed",
+            speed,
             f"The mean over {len(replay.paths)} fresh paths. Each panel has its own scale.",
             partial(policy_plots.speed_figure, drawn, replay),
         ),
-        Picture(
-            "spread",
-            "Learned and optimal spread",
-            "The standard deviation of the policy's speed, beside that of the exploratory optimum"
-            " at the same temperature.",
-            partial(policy_plots.spread_figure, drawn, replay),
-        ),
+        spread if replay.problem.closed_form else one_path,
         Picture(
             "action-density",
             "The density of actions",
@@ -111,7 +132,7 @@ def _policies(
             "The mean speed in the first and the last fifth of the horizon, and the policy's sd"
             " over all of it: interquartile means of the seeds. A seed speeds up or slows down if"
             f" its change exceeds {tables.CLEAR_CHANGE} standard errors of the paths' noise.",
-            pd.DataFrame(tables.policy_rows(groups, replay)),
+            pd.DataFrame(tables.policy_rows(groups, replay)).dropna(axis=1, how="all"),
         ),
     ]
 
@@ -119,10 +140,10 @@ def _policies(
 def _market(
     groups: Sequence[Group], drawn: Sequence[Group], replay: Replay
 ) -> list[Table | Picture]:
-    scores = replay.reference_metrics()
+    scores = replay.reference_costs()
     wealth = replay.market.cash + replay.market.inventory * replay.market.price
     caption = (
-        f"The expected return is the starting wealth, {wealth:.6g}, less these three costs."
+        f"The expected return is the starting wealth, {wealth:.6g}, less these costs."
         " Each is the mean over the seeds and their final tests."
     )
     title = "Where the return goes"
