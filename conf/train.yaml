@@ -11,6 +11,7 @@ defaults:
   - optional network/by_algo: ${network}_${algo}
   - experiment: null
   - optional experiment/by_algo: ${experiment}_${algo}
+  - optional experiment/by_env: ${experiment}_${env}
 
 seed: 0                 # Any whole number from 0. The same seed gives the same policy.
 target_regret: null     # Stop once regret is at or below this, in money.

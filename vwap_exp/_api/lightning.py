@@ -35,7 +35,6 @@ def working(threads: int) -> Iterator[None]:
         # Its advice on loggers, checkpoints and workers is for scripts that lack their own.
         warnings.filterwarnings("ignore", category=PossibleUserWarning)
         warnings.filterwarnings("ignore", message=".*LeafSpec.* is deprecated")  # its own call
-        warnings.filterwarnings("ignore", message="You have overridden `transfer_batch_to_device`")
         for name, level in _LEVELS.items():
             logging.getLogger(name).setLevel(level)
         logging.getLogger(_PROFILER).addFilter(_say_instead)
