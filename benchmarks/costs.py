@@ -45,9 +45,12 @@ def simulator():
     def simulate():
         play(market, Simulator(market).draw(rng, shape[1]), ClosedForm(market))
 
-    numbers, whole = (
-        min(timeit.repeat(job, number=1, repeat=15)) for job in (draw_numbers, simulate)
-    )
+    # In turns, so that both meet the same state of the machine.
+    jobs = (draw_numbers, simulate)
+    rounds = [
+        [timeit.timeit(job, number=1, timer=time.process_time) for job in jobs] for _ in range(25)
+    ]
+    numbers, whole = np.min(rounds, axis=0)
     print(f"\nAt 10,000 paths the simulator runs at {numbers / whole:.2f} of NumPy's drawing rate.")
 
 

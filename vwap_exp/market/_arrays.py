@@ -27,10 +27,11 @@ def stacked(rows: Sequence[Any]) -> Any:
 
 
 def running_total(first: Any, changes: Any) -> Any:
-    totals = library(changes).concatenate([first[None], changes])
-    if not isinstance(totals, np.ndarray):
-        return totals.cumsum(0)
+    if library(changes) is not np:
+        return library(changes).concatenate([first[None], changes]).cumsum(0)
+    totals = np.empty((len(changes) + 1, *first.shape))
+    totals[0] = first
     # Adding whole rows is several times quicker than NumPy's cumsum down the columns.
-    for before, after in pairwise(totals):
-        after += before
+    for (before, after), change in zip(pairwise(totals), changes, strict=True):
+        np.add(before, change, out=after)
     return totals

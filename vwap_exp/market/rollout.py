@@ -66,13 +66,14 @@ def settle(market: Market, paths: Paths, first: State[Array], speeds: Array) -> 
     if market._has_own_parts:
         return _settle_by_step(market, paths, first, speeds)
     wanted, speeds = speeds, rules.limit(market, speeds, paths.volume[:-1])
-    sold = speeds * market.dt
-    inventory = running_total(first.inventory, -sold)
+    # No interim array has a name, so that each one's memory serves the next.
+    inventory = running_total(first.inventory, speeds * -market.dt)
     effects = _all_effects(market, paths, inventory[:-1], speeds)
-    moves = rules.price_move(market, speeds, paths.price_shocks, effects)
-    price = running_total(first.price, moves)
+    price = running_total(
+        first.price, rules.price_move(market, speeds, paths.price_shocks, effects)
+    )
     fill_prices = rules.fill_price(market, speeds, price[1:], effects)
-    cash = running_total(first.cash, fill_prices * sold)
+    cash = running_total(first.cash, speeds * market.dt * fill_prices)
     time = like(price, market.times[:, None])
     states = State(time, price, cash, inventory, paths.volume, paths.signals)
     targets = rules.target_speed(market, paths, slice(market.steps), inventory[:-1])

@@ -17,15 +17,17 @@ class Simulator:
         """Draw `count` independent paths."""
         market = self.market
         shape = (market.steps, count)
-        price_shocks = rng.normal(0.0, market.volatility * np.sqrt(market.dt), shape)
+        price_shocks = rng.standard_normal(shape)
+        price_shocks *= market.volatility * np.sqrt(market.dt)
 
         volume = np.empty((market.steps + 1, count))
         volume[0] = market.volume
         jumps = rng.poisson(market.jump_rate * market.dt, shape)
         if market.jump_size == "constant":
-            volume[1:] = jumps * market.jump_mean
+            volume[1:] = jumps
         else:  # A sum of n exponential jumps is gamma distributed, with shape n.
-            volume[1:] = rng.gamma(jumps, market.jump_mean)
+            rng.standard_gamma(jumps, out=volume[1:])
+        volume[1:] *= market.jump_mean
         kept = 1 - market.decay * market.dt
         for before, after in pairwise(volume):
             after += kept * before

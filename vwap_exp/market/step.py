@@ -33,14 +33,14 @@ def limit(market: Market, speed: Array, volume: Array) -> Array:
 
 
 def price_move(market: Market, speed: Array, shock: Array, effects: Sequence[Effect] = ()) -> Array:
-    move = shock - (market.permanent_impact * market.dt) * speed
+    move = (-market.permanent_impact * market.dt) * speed + shock
     return _plus(move, 1, [each.move for each in effects])
 
 
 def fill_price(
     market: Market, speed: Array, price_after: Array, effects: Sequence[Effect] = ()
 ) -> Array:
-    price = price_after - market.temporary_impact * speed
+    price = -market.temporary_impact * speed + price_after
     return _plus(price, -1, [each.concession for each in effects])
 
 
@@ -56,7 +56,7 @@ def running_reward(
     effects: Sequence[Effect] = (),
     weights: Array | None = None,
 ) -> Array:
-    reward = (-market.tracking_penalty * market.dt) * (speed - target) ** 2
+    reward = (speed - target) ** 2 * (-market.tracking_penalty * market.dt)
     if weights is not None:
         reward = weights * reward
     return _plus(reward, -market.dt, [each.penalty for each in effects])
