@@ -5,15 +5,21 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from vwap_exp.errors import InputError
+from vwap_exp.evaluation.regret import regrets
 from vwap_exp.market.checker import check_market
 from vwap_exp.market.parameters import Market
+from vwap_exp.market.rollout import play
+from vwap_exp.market.simulator import Simulator
 from vwap_exp.policies._optimum import Optimum
+from vwap_exp.policies.baselines import Twap
 from vwap_exp.policies.grid_optimum import GridOptimum
 
-MAX_CELLS = 40_000_000  # steps × nodes of dynamic programming, each of which is kept
-COARSER = 0.7  # the fineness of the second solution, whose distance from the first is the error
-MAX_ERROR = 0.01  # of what the optimum gains or loses, in all
+MAX_CELLS = 30_000_000  # steps × nodes of dynamic programming, each of which keeps two numbers
+FINENESSES = (0.7, 1.0, 1.5, 2.2)  # each solution's error is its distance from the one before
+GOOD_ERROR, MAX_ERROR = 0.001, 0.01  # as shares of TWAP's regret
 
 
 class Reference(NamedTuple):
@@ -60,25 +66,35 @@ def _programmed(market: Market) -> Reference:
     from vwap_exp.policies._dynamic_optimum import DynamicOptimum  # SciPy's splines load slowly.
     from vwap_exp.policies._grids import Grids
 
-    nodes = math.prod(Grids(market, 1.0).shape)
-    if market.steps * nodes > MAX_CELLS:
-        return _none(f"dynamic programming solves this market up to env.steps={MAX_CELLS // nodes}")
-    coarse = DynamicOptimum(market, COARSER).expected_return
-    optimum = DynamicOptimum(market)
-    optimum.error = abs(optimum.expected_return - coarse)
-    at_stake = abs(optimum.expected_return - market.cash - market.inventory * market.price)
-    cost = (
-        (market.temporary_impact + market.tracking_penalty) * market.inventory**2 / market.horizon
-    )
-    if not optimum.error <= MAX_ERROR * max(at_stake, cost):
-        return _none(
-            f"dynamic programming did not settle (two grids differ by {optimum.error:.2g})"
-        )
+    nodes = {each: math.prod(Grids(market, each).shape) for each in FINENESSES}
+    fitting = [each for each in FINENESSES if market.steps * nodes[each] <= MAX_CELLS]
+    if len(fitting) < 2:
+        return _none(f"dynamic programming solves it up to env.steps={MAX_CELLS // nodes[1.0]}")
+    with np.errstate(all="ignore"):
+        before = DynamicOptimum(market, fitting[0]).expected_return
+        for fineness in fitting[1:]:
+            optimum = DynamicOptimum(market, fineness)
+            optimum.error, before = abs(optimum.expected_return - before), optimum.expected_return
+            share = optimum.error / _yardstick(market, optimum)
+            if share <= GOOD_ERROR:
+                break
+    if not share <= MAX_ERROR:
+        return _none(f"dynamic programming did not settle: two grids differ by {optimum.error:.2g}")
     return Reference(
         optimum,
         "Regret is against dynamic programming, whose optimal return a coarser grid moves by "
         f"{optimum.error:.1g}.",
     )
+
+
+def _yardstick(market: Market, optimum: Optimum) -> float:
+    """TWAP's regret, unless that is next to nothing or far more than is at stake."""
+    paths = Simulator(market).draw(np.random.default_rng(0), 32)
+    regret = regrets(optimum, play(market, paths, Twap(market.mandate))).mean()
+    speed_cost = market.temporary_impact + market.tracking_penalty
+    cost = speed_cost * market.inventory**2 / market.horizon
+    stake = abs(optimum.expected_return - market.cash - market.inventory * market.price)
+    return float(np.clip(regret, 1e-3 * cost, stake + cost))
 
 
 def _none(reason: str) -> Reference:

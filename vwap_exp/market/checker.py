@@ -13,7 +13,7 @@ from vwap_exp.market.parameters import Array, Market
 from vwap_exp.market.parts import Effect, Moment, Part
 from vwap_exp.market.rollout import settle
 from vwap_exp.market.simulator import Simulator
-from vwap_exp.market.step import first_state
+from vwap_exp.market.step import first_state, step
 
 _SPEEDS = (1.0, 0.0, -1.0, 5.0, 0.3)  # one path for each, in units of the even speed
 _HOOKS = ("draw", "limit", "trade")
@@ -29,6 +29,22 @@ def check_market(market: Market) -> None:
             _Examination(market, part).run()
         if market.participation_cap is None and (market.parts or market.no_buy_back):
             _check_bounded(market)
+
+
+def _check_tensors(market: Market, convert: Callable[[Array], Any]) -> None:
+    """Take one step as a learner does that differentiates the step rule."""
+    if not market._has_own_parts:
+        return
+    paths = Simulator(market).draw(np.random.default_rng(0), 2)
+    state = first_state(market, paths).map(convert)
+    paths, state.inventory.requires_grad = paths.map(convert), True
+    try:
+        step(market, paths, 0, state, state.inventory / market.horizon)
+    except (RuntimeError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"algo=pathwise gives env.parts tensors, and a part fails on them ({error}): use"
+            " operators, abs() and .clip() in place of NumPy's functions, or another algo"
+        ) from error
 
 
 class _Examination:

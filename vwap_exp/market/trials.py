@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from vwap_exp.checks import check_count, check_number, check_switch
+from vwap_exp.market.checker import _check_tensors
 from vwap_exp.market.parameters import Array, Market
 from vwap_exp.market.paths import Paths, PathSource
 from vwap_exp.market.rollout import Trader, _ahead_of, play
@@ -90,6 +91,7 @@ class Trial:
 
     def _opened(self, convert: Callable[[Array], Any]) -> tuple[Market, Paths, State[Any], Any]:
         """The market, paths, first state and action noise, for the step rule's own gradient."""
+        _check_tensors(self._market, convert)
         paths, inventory, noise = self._paths, self._inventory, self._noise
         if self._mirrors_cancel:
             paths, inventory, noise = self._noiseless_half()

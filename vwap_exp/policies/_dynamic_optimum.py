@@ -11,8 +11,8 @@ from vwap_exp.policies._grids import Grids
 from vwap_exp.policies._optimum import Optimum, step_numbers
 from vwap_exp.policies._splines import Curves, Surface
 
-NEWTON_STEPS = 12  # at most; it stops once no speed moves by more than SETTLED of its size
-SETTLED = 1e-4
+NEWTON_STEPS = 20  # at most; it stops once no speed moves by more than SETTLED of its size
+SETTLED = 1e-3
 
 
 class DynamicOptimum(Optimum):
@@ -28,21 +28,22 @@ class DynamicOptimum(Optimum):
         # The expected value after each step, given its volume, its signal and what is left.
         self._after: list[Surface] = []
         inventories = grids.inventories(market.steps)
-        values = np.broadcast_to(-market.terminal_penalty * inventories**2, grids.shape)
+        last = -market.terminal_penalty * np.array([inventories**2, 2 * inventories])
+        values = np.broadcast_to(last, (*grids.shape[:2], *last.shape))
         for step in reversed(range(market.steps)):
-            expected = signal_move @ np.tensordot(grids.volume_move(step), values, 1)
+            expected = np.tensordot(grids.volume_move(step), values, 1)
+            expected = (signal_move @ expected.reshape(*grids.shape[:2], -1)).reshape(values.shape)
             volumes = grids.volumes(step)
             self._after.append(Surface(volumes, grids.signals, inventories, expected))
-            after = self._after[-1].through(expected.reshape(-1, len(inventories)))
-            inventories = grids.inventories(step)
-            volume, signal = np.meshgrid(volumes, grids.signals, indexing="ij")
-            state = (
-                np.tile(inventories, (volume.size, 1)),
-                volume.reshape(-1, 1),
-                signal.reshape(-1, 1),
+            after = self._after[-1].through(expected.reshape(-1, *last.shape))
+            volume, signal = (
+                each.reshape(-1, 1) for each in np.meshgrid(volumes, grids.signals, indexing="ij")
             )
-            values = self._worth(after, self._best(after, step, *state[:2]), *state).reshape(
-                grids.shape
+            inventories = grids.inventories(step)
+            inventory = np.tile(inventories, (len(volume), 1))
+            best = self._best(after, step, inventory, volume)
+            values = np.stack(self._worth(after, best, inventory, volume, signal), 1).reshape(
+                values.shape
             )
         self._after.reverse()
 
@@ -50,9 +51,8 @@ class DynamicOptimum(Optimum):
         inventory = np.full_like(signal, market.inventory)
         volume = np.full_like(signal, market.volume * market.volume_profile[0])
         after = self._after[0].at(volume[:, 0], signal[:, 0])
-        first = self._worth(
-            after, self._best(after, 0, inventory, volume), inventory, volume, signal
-        )
+        best = self._best(after, 0, inventory, volume)
+        first, _ = self._worth(after, best, inventory, volume, signal)
         wealth = market.cash + market.inventory * market.price
         self.expected_return = float(wealth + grids.first_signals() @ first[:, 0])
 
@@ -78,15 +78,15 @@ class DynamicOptimum(Optimum):
             after = self._after[step].at(states.volume[step], signals[step])
             state = [each[step, :, None] for each in (states.inventory, states.volume, signals)]
             best = self._best(after, step, *state[:2])
-            most, got = self._worth(after, np.hstack([best, speed[:, None]]), *state).T
+            most, got = self._worth(after, np.hstack([best, speed[:, None]]), *state)[0].T
             losses += np.maximum(most - got, 0.0)
             errors[step] = (speed - best[:, 0]) ** 2
         return losses, errors
 
     def _worth(
         self, after: Curves, speed: Array, inventory: Array, volume: Array, signal: Array
-    ) -> Array:
-        """What the step rule adds to wealth at this speed, plus the value of what it leaves."""
+    ) -> tuple[Array, Array]:
+        """What the step adds to wealth, plus the value of what it leaves; and the slope of that."""
         market = self.market
         effects = [
             part.trade(
@@ -98,10 +98,12 @@ class DynamicOptimum(Optimum):
             for part in market._parts
         ]
         zero, sold = np.zeros(()), speed * market.dt
-        gain = inventory * rules.price_move(market, speed, zero, effects)
+        move = rules.price_move(market, speed, zero, effects)
+        gain = inventory * move
         gain += sold * rules.fill_price(market, speed, zero, effects)
         gain += rules.running_reward(market, speed, market.participation * volume, effects)
-        return gain + after(inventory - sold)[0]
+        value, slope, _ = after(inventory - sold)
+        return gain + value, move - 2 * market.inventory_risk * market.dt * inventory + slope
 
     def _best(self, after: Curves, step: int, inventory: Array, volume: Array) -> Array:
         """Newton's method on the value that is left, with the step's own costs taken exactly."""
@@ -110,16 +112,20 @@ class DynamicOptimum(Optimum):
         pull = tracking * market.participation * volume - market.permanent_impact * inventory
         speed = rules.limit(market, inventory / (market.horizon - step * dt), volume)
         size = market.inventory / market.horizon + np.abs(speed)
+        low, high = np.full_like(speed, -np.inf), np.full_like(speed, np.inf)
         for _ in range(NEWTON_STEPS):
             _, slope, bend = after(inventory - speed * dt)
-            stiffness = np.maximum(tracking - bend * dt, 0.0)
+            stiffness = tracking + np.abs(bend) * dt
             benefit = pull - slope + (stiffness - tracking) * speed
-            before, speed = (
-                speed,
-                rules.limit(market, self._balance(benefit, stiffness, volume), volume),
-            )
-            if not (np.abs(speed - before) > SETTLED * size).any():
-                break
+            better = rules.limit(market, self._balance(benefit, stiffness, volume), volume)
+            if not (moving := np.abs(better - speed) > SETTLED * size).any():
+                return better
+            # Each try shows on which side the best speed lies. One that overshoots is halved.
+            rising = better > speed
+            low, high = np.where(rising, speed, low), np.where(rising, high, speed)
+            edge = np.where(rising, high, low)
+            wild = moving & (np.abs(better - speed) > 0.75 * np.abs(edge - speed))
+            speed = np.where(wild, (speed + edge) / 2, better)
         return speed
 
     def _balance(self, benefit: Array, stiffness: Array, volume: Array) -> Array:

@@ -10,7 +10,7 @@ from vwap_exp.market._frictions import SIGNAL
 from vwap_exp.market.parameters import Array, Market
 from vwap_exp.policies._splines import expectation
 
-INVENTORIES, VOLUMES, SIGNALS, JUMP_SIZES = 60, 20, 21, 16  # nodes, at a fineness of 1
+INVENTORIES, VOLUMES, SIGNALS, JUMP_SIZES = 48, 20, 21, 16  # nodes, at a fineness of 1
 REACH = 5.0  # standard deviations of the signal; volume, which is skewed, gets more
 
 
@@ -25,7 +25,8 @@ class Grids:
             round(SIGNALS * fineness) if market.signal_size else 1,
             round(INVENTORIES * fineness),
         )
-        self.signals = REACH * market.signal_size * _crowded(self.shape[1], 1.5)
+        self.signals = np.sinh(np.linspace(-1.5, 1.5, self.shape[1]))
+        self.signals *= REACH * market.signal_size / math.sinh(1.5)
         self._jumps, self._chances = _jump_sums(market, round(JUMP_SIZES * fineness))
         self._kept = 1 - market.decay * market.dt
         self._profile = market.volume_profile
@@ -38,23 +39,29 @@ class Grids:
         self._lowest = np.maximum(market.volume * faded, means - REACH * spreads)
         self._highest = means + (REACH + 2) * spreads + 8 * market.jump_mean
 
-        # The position that the order, the target or a bet on the signal can lead to.
+        # The positions that the order, the target or a bet on the signal can lead to.
         horizon, cost = market.horizon, market.temporary_impact + market.tracking_penalty
         lasts = horizon / max(1.0, market.signal_decay * horizon)
-        target = market.participation * float((means * self._profile).mean()) * horizon
-        follows = market.tracking_penalty / cost
-        bet = (
-            market.signal_size
-            * lasts
-            * horizon
-            / (8 * cost + 8 * market.inventory_risk * lasts * horizon)
-        )
-        self._size = max(market.inventory, follows * target, bet)
+        volume = float((means * self._profile).mean()) * horizon
+        caution = cost + market.inventory_risk * lasts * horizon
+        bet = market.signal_size * lasts * horizon / caution
+        if market.participation_cap is not None:
+            bet = min(bet, 2 * market.participation_cap * volume)
+        self._short = market.inventory / 2 + market.participation * volume + bet
+        self._long = 2 * market.inventory + (0 if market.no_buy_back else bet)
+        self._core = (market.inventory + bet / 8) / 2
 
     def inventories(self, step: int) -> Array:
-        """They crowd towards 0 as time runs out, since the value then bends most sharply there."""
-        left = 1 - step / self._market.steps
-        return 6 * self._size * _crowded(self.shape[2], math.asinh(12 / (left + 0.03)))
+        """One is 0, and they crowd towards it as time runs out: the value bends sharply there."""
+        core = self._core * (1.03 - step / self._market.steps)
+        short, long = np.arcsinh([self._short / core, self._long / core])
+        below = round(self.shape[2] * short / (short + 1.5 * long))
+        below = min(max(below, 3), self.shape[2] - 3)
+        ends = (
+            np.linspace(-short, 0, below, endpoint=False),
+            np.linspace(0, long, self.shape[2] - below),
+        )
+        return np.asarray(core * np.sinh(np.concatenate(ends)))
 
     def volumes(self, step: int) -> Array:
         ends = np.cbrt([self._lowest[step], self._highest[step]])
@@ -79,11 +86,6 @@ class Grids:
         shocks, weights = roots_hermitenorm(4 * self.shape[1])
         outcomes = self._market.signal_size * shocks[None]
         return np.asarray(expectation(self.signals, outcomes, weights / weights.sum())[0])
-
-
-def _crowded(count: int, strength: float) -> Array:
-    """Nodes from −1 to 1, closest together at 0."""
-    return np.sinh(np.linspace(-strength, strength, count)) / math.sinh(strength)
 
 
 def _jump_sums(market: Market, sizes: int) -> tuple[Array, Array]:

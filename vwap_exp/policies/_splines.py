@@ -19,12 +19,15 @@ def expectation(nodes: Array, outcomes: Array, weights: Array) -> Array:
 
 
 class Surface:
-    """`values` is [volumes, signals, inventories]. The first two may have a single node."""
+    """`values` is [volumes, signals, 2, inventories]: the function, and its slope in inventory.
+
+    With slopes, each piece depends on its two ends alone. A limit can make the curvature jump a
+    thousandfold, and a spline would ring around that.
+    """
 
     def __init__(self, volumes: Array, signals: Array, inventories: Array, values: Array) -> None:
         self._ends = np.array([[volumes[0], signals[0]], [volumes[-1], signals[-1]]])
         self._inventories = inventories
-        self._bends = CubicSpline(inventories, np.eye(len(inventories)))(inventories, 2).T
         knots, degrees = [], []
         for axis, nodes in enumerate((volumes, signals)):
             if len(nodes) == 1:
@@ -41,23 +44,24 @@ class Surface:
         return self.through(self._spline(np.stack([volume, signal], -1).clip(*self._ends)))
 
     def through(self, rows: Array) -> Curves:
-        """The splines through rows of values at the inventories, and parabolas beyond them."""
-        nodes, widths = self._inventories, np.diff(self._inventories)
-        values, bends = rows.ravel(), (rows @ self._bends).ravel()
-        starts = len(nodes) * np.arange(len(rows))[:, None]
+        """Hermite cubics through [rows, 2, inventories], and parabolas beyond their ends."""
+        nodes, widths, flat = self._inventories, np.diff(self._inventories), rows.ravel()
+        count = len(nodes)
+        starts = 2 * count * np.arange(len(rows))[:, None]
 
         def curves(inventory: Array) -> tuple[Array, Array, Array]:
             inside = inventory.clip(nodes[0], nodes[-1])
             piece = np.searchsorted(nodes[1:-1], inside)
             width, along, beyond = widths[piece], inside - nodes[piece], inventory - inside
             piece += starts
-            low, low_bend = values[piece], bends[piece]
-            piece += 1
-            jerk = (bends[piece] - low_bend) / width
-            low_slope = (values[piece] - low) / width - width * (low_bend / 2 + jerk * width / 6)
+            low, low_slope, high_slope = flat[piece], flat[piece + count], flat[piece + count + 1]
+            mean_bend = (high_slope - low_slope) / width
+            jerk = (low_slope + high_slope - 2 * (flat[piece + 1] - low) / width) * 6 / width**2
+            low_bend = mean_bend - jerk * width / 2
             bend = low_bend + jerk * along
             slope = low_slope + along * (low_bend + bend) / 2
             value = low + along * (low_slope + along * (2 * low_bend + bend) / 6)
+            bend = np.where(beyond == 0, bend, mean_bend)
             return value + beyond * (slope + beyond * bend / 2), slope + beyond * bend, bend
 
         return curves
