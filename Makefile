@@ -1,17 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet -c constraints.txt
-MARKERS ?= not slurm and not browser and not wheel
+MARKERS ?= not slow and not slurm and not browser and not wheel
 
-.PHONY: train test lint reproduce
+.PHONY: train test test-all lint reproduce
 
 # make train ARGS="algo=sac env=env1"
 train: .venv/.installed
 	$(BIN)/python train.py $(ARGS)
 
-# make test MARKERS="" also runs the tests that need Slurm, Chromium or a new environment.
+# The quick tests. ARGS goes to pytest.
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile -m "$(MARKERS)" $(ARGS)
+
+# Also the slow ones, and those that need Slurm, Chromium, PostgreSQL or a new environment.
+test-all: MARKERS =
+test-all: test
 
 # The paper's protocol and our defaults, on every core. Give it again to go on after a stop.
 # A run that diverges under the paper's protocol is a result, which the report lists.

@@ -19,6 +19,14 @@ def empty_store(tmp_path_factory):
 
 
 @pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty current folder, for calls in this process."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
+    return tmp_path
+
+
+@pytest.fixture
 def workspace(tmp_path, empty_store):
     """A folder to give commands in, with its default store ready."""
     shutil.copy(empty_store, tmp_path)

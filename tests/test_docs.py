@@ -41,6 +41,7 @@ def run(line, folder):
             Process(folder, *arguments, command=command.removeprefix("vwap-")).succeed()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNNABLE)
 def test_a_pages_quick_commands_and_programs_run(name, workspace, monkeypatch):
     text = next(page for page in PAGES if page.stem == name).read_text()

@@ -23,6 +23,8 @@ from pathlib import Path
 from vwap_exp.algorithms.ml_ac import MlAc
 from vwap_exp.tracking import signals
 
+pytestmark = pytest.mark.slow
+
 class Held(MlAc):
     def on_train_epoch_start(self):
         hold = Path("sweep", os.environ["SLURM_ARRAY_TASK_ID"], "hold")

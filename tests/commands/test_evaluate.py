@@ -12,6 +12,8 @@ from vwap_exp._config.settings import training_settings
 from vwap_exp.data.sample import synthetic_bars
 from vwap_exp.policies.storage import load_settings, save_policy
 
+pytestmark = pytest.mark.slow
+
 OWN = (*QUICK, "env=env1", "env.volatility=0.3", "seed=3")
 
 

@@ -10,6 +10,8 @@ from tests.processes import QUICK, Process
 from tests.runs import actions_of, client_of, metrics_of, runs_in, steps_of
 from vwap_exp.tracking.checkpoints import read_checkpoint
 
+pytestmark = pytest.mark.slow
+
 EPOCHS = 8
 LONGER = (*QUICK, f"trainer.max_epochs={EPOCHS}", "hydra.run.dir=run")
 

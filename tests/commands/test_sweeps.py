@@ -115,6 +115,8 @@ WARNED_LEARNER = """
 import os, signal
 from vwap_exp.algorithms.ml_ac import MlAc
 
+pytestmark = pytest.mark.slow
+
 class Warned(MlAc):
     def on_train_epoch_start(self):
         if self.current_epoch == 1:

@@ -10,6 +10,8 @@ import pytest
 from tests.processes import QUICK, ROOT, Process
 from tests.runs import actions_of, client_of, contents_of, metrics_of, runs_in, steps_of
 
+pytestmark = pytest.mark.slow
+
 # Python runs a sitecustomize.py at start. This one ends the process before any use of the network.
 NO_NETWORK = """
 import os, sys

@@ -6,6 +6,8 @@ from tests.processes import QUICK, QUICK_BARS, Process
 from tests.runs import client_of, metrics_of, runs_in
 from vwap_exp.data.sample import synthetic_bars
 
+pytestmark = pytest.mark.slow
+
 SEARCH = ("experiment=tune", "hydra.sweep.dir=search")
 
 

@@ -1,5 +1,8 @@
+import re
+
 import pytest
 
+import vwap_exp
 from tests.processes import Process
 from vwap_exp._config.files import FileConfigSource
 from vwap_exp.errors import InputError
@@ -47,14 +50,16 @@ def test_no_break_spaces_from_a_web_page_are_spaces(tmp_path):
         ("experiment/mine.yaml", "# @package _global_\nsed: 4", "Did you mean seed?"),
     ],
 )
-def test_a_file_that_would_not_do_what_it_says_is_refused(tmp_path, name, text, said):
-    file = tmp_path / name
+def test_a_file_that_would_not_do_what_it_says_is_refused(here, name, text, said):
+    file = here / name
     file.parent.mkdir()
     file.write_text(text)
     choice = f"{file.parent.name}={file.stem}"
-    assert said in Process(tmp_path, "--config-dir", ".", choice).refusal()
+    with pytest.raises(InputError, match=re.escape(said)):
+        vwap_exp.train([choice], config_dir=".")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("choice", ["{folder}/calm.yaml", "../calm.yaml", "~/calm.yaml"])
 def test_a_choice_may_be_a_file_anywhere(tmp_path, choice):
     (tmp_path / "calm.yaml").write_text("defaults: [env1]\nvolatility: 0.1")

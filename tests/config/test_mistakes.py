@@ -4,10 +4,14 @@ import pytest
 import yaml
 from hydra.errors import MissingConfigException
 
+import vwap_exp
 from tests.mlflow_server import free_port
 from tests.processes import Process
 from tests.runs import client_of, runs_in
 from vwap_exp._config.mistakes import explain
+from vwap_exp.errors import InputError
+
+slow = pytest.mark.slow
 
 
 @pytest.mark.parametrize(
@@ -21,7 +25,7 @@ from vwap_exp._config.mistakes import explain
         ("+trainer.profler=simple", "Did you mean trainer.profiler?"),
         ("trainer.max_epoch=1", "Did you mean trainer.max_epochs?"),
         ("env.sigma=1", "--help"),
-        ("network.hidden=[8]", "only with network=mlp:"),
+        ("network.hidden=[8]", "only with network=general or network=mlp"),
         ("algo.look_ahead=true", "only with algo=adp or algo=exploratory_adp:"),
         ("env=no/such.yaml", "env=no/such.yaml is neither a .yaml file"),
         ("trainer.precision=16-true", "trainer.precision"),
@@ -51,20 +55,38 @@ from vwap_exp._config.mistakes import explain
         ("resume=nowhere", "holds no run"),
     ],
 )
-def test_a_mistake_is_refused_in_a_line_or_two_and_leaves_no_run(workspace, setting, said):
-    message = Process(workspace, setting).refusal()
-    assert said in message
-    assert len(message.splitlines()) <= 2
+def test_a_mistake_is_refused_in_a_line_or_two_and_leaves_no_run(here, setting, said):
+    with pytest.raises(InputError) as refusal:
+        vwap_exp.train([setting], out="run")
+    assert said in str(refusal.value)
+    assert len(str(refusal.value).splitlines()) <= 2
+    assert list(here.iterdir()) == []
+
+
+@slow
+@pytest.mark.parametrize(
+    "setting",
+    [
+        *("env.volatilty=1", "algo=mlac", "network.hidden=[8]", "trainer.precision=16-true"),
+        *("env.steps=${nowhere}", "sac", "env=2", "tracking.uri=runs", "resume=nowhere"),
+    ],
+)
+def test_the_command_prints_what_the_call_raises_and_leaves_no_run(workspace, here, setting):
+    with pytest.raises(InputError) as refusal:
+        vwap_exp.train([setting], out="run")
+    assert Process(workspace, setting).refusal() == f"{refusal.value}\n"
     assert runs_in(client_of(workspace)) == []
     assert not list(workspace.glob("outputs/*/*"))
 
 
+@slow
 def test_a_server_that_is_down_is_refused_before_training(tmp_path):
     process = Process(tmp_path, f"tracking.uri=http://127.0.0.1:{free_port()}")
     assert "mlflow server" in process.refusal()
     assert process.out == ""
 
 
+@slow
 @pytest.mark.parametrize(
     "argument", ["--help", "env.volatilty=1", "trainer.max_epoch=1", "algo=mlac", "env.steps=0"]
 )
@@ -75,9 +97,10 @@ def test_help_and_mistakes_load_no_heavy_library(tmp_path, argument):
     assert not loaded & {"pytorch_lightning", "mlflow", "torch"}
 
 
+@slow
 def test_help_lists_the_groups_and_gives_examples(tmp_path):
     shown = Process(tmp_path, "--help").succeed().out
-    assert "algo: adp, exploratory_adp, ml_ac, mo_ac, sac" in shown
+    assert "algo: adp, exploratory_adp, ml_ac, mo_ac, pathwise, q_learning, sac" in shown
     assert "python train.py -m" in shown
 
 
@@ -93,6 +116,7 @@ def test_a_missing_extra_is_named(error, extra):
     assert f'pip install ".[{extra}]"' in explain(error)
 
 
+@slow
 @pytest.mark.parametrize(
     ("setting", "paper"), [("+experiment=paper", True), ("experiment=null", False)]
 )
@@ -101,6 +125,7 @@ def test_hydras_usual_spellings_of_an_experiment_work(tmp_path, setting, paper):
     assert ("max_epochs: 1000" in shown) == paper
 
 
+@slow
 def test_a_key_is_set_with_or_without_a_plus(tmp_path):
     typed = ("+env=env1", "+env.steps=50", "+seed=3", "trainer.profiler=simple")
     shown = yaml.safe_load(Process(tmp_path, *typed, "--cfg", "job").succeed().out)
@@ -108,6 +133,7 @@ def test_a_key_is_set_with_or_without_a_plus(tmp_path):
     assert (shown["seed"], shown["trainer"]["profiler"]) == (3, "simple")
 
 
+@slow
 def test_a_group_of_another_command_is_refused_without_advice_to_add_it(tmp_path):
     message = Process(tmp_path, "algo=sac", command="evaluate").refusal()
     assert "has no group algo" in message

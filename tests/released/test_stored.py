@@ -78,6 +78,7 @@ POLICY.steps.append(_renamed("weights", "tensors"))
 RECORD.steps.append(lambda fields: fields | {"name": "upgraded " + fields["name"]})
 CHECKPOINT.steps.append(lambda contents: contents | {"later": True})
 BEFORE_ADDED["algo.boost"] = 1.0
+RENAMED_TARGETS["vwap_exp.algorithms.ml_ac.MlAc"] = "vwap_exp.later.Boosted"
 """
 
 
@@ -97,8 +98,6 @@ def _a_later_release(tree):
     algo = tree / "conf/algo/ml_ac.yaml"
     _edit(algo, "actor_lr: 0.025", "actor_lr: 0.005\nboost: 2.0\nidle: true")
     _edit(algo, "vwap_exp.algorithms.ml_ac.MlAc", "vwap_exp.later.Boosted")
-    with (tree / "vwap_exp/_upgrades.py").open("a") as file:
-        file.write('RENAMED_TARGETS["vwap_exp.algorithms.ml_ac.MlAc"] = "vwap_exp.later.Boosted"\n')
     (tree / "vwap_exp/later.py").write_text(
         "from vwap_exp.algorithms.ml_ac import MlAc\n\n"
         "def Boosted(boost, idle, actor_lr, **rest):\n"

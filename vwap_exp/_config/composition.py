@@ -11,6 +11,7 @@ from hydra._internal.sources_registry import SourcesRegistry
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.utils import setup_globals
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
@@ -38,6 +39,7 @@ def plain(cfg: DictConfig) -> dict[str, Any]:
 
 
 def _composed(name: str, overrides: tuple[str, ...], config_dir: str | None = None) -> Composed:
+    setup_globals()  # Hydra's interpolations, such as ${now:…}.
     search_path = create_config_search_path(str(CONF))
     if config_dir:
         refuse_hidden_choices(config_dir)

@@ -64,6 +64,7 @@ def quoted(value: object) -> str:
 def _readable(text: str, sweeping: bool) -> str:
     """Quote what Hydra's grammar refuses, such as a file named `lr=0.1 (副本)`, and expand `~`."""
     key, equals, value = text.partition("=")
+    text = f"{key}{equals}{with_names_quoted(key.lstrip('+'), value)}"
     try:
         parsed = parse_override(text)
     except HydraException:
@@ -75,7 +76,7 @@ def _readable(text: str, sweeping: bool) -> str:
         return f"{key}={','.join(quoted(_at_home(each)) for each in values)}"
     if not parsed.is_sweep_override() and str(parsed.value()).startswith("~"):
         return f"{key}={quoted(_at_home(str(parsed.value())))}"
-    return f"{key}{equals}{with_names_quoted(parsed.key_or_group, value)}"
+    return text
 
 
 def _with_lenient_plus(text: str, config_dir: str | None) -> str:

@@ -33,7 +33,7 @@ def _run_command(folder: Path) -> Launch | None:
     record = RunFolder(folder).read_record()
     if record is None:
         return None
-    launch = Launch(**record.launch)
+    launch = _launch_of(record, folder)
     return replace(
         launch,
         flags=[flag for flag in launch.flags if flag not in _SWEEP_FLAGS],
@@ -43,16 +43,36 @@ def _run_command(folder: Path) -> Launch | None:
 
 def _sweep_command(folder: Path) -> Launch | None:
     """A sweep may have been widened since it began, so the job that began last knows best."""
-    records = [RunFolder(path.parent).read_record() for path in folder.rglob(RECORD)]
+    records = [(RunFolder(path.parent).read_record(), path.parent) for path in folder.rglob(RECORD)]
     jobs = [
-        each for each in records if each and Path(each.tags.get("sweep", "")).name == folder.name
+        (record, path)
+        for record, path in records
+        if record and Path(record.tags.get("sweep", "")).name == folder.name
     ]
     if not jobs:
         return None
-    record = max(jobs, key=lambda job: job.started)
-    launch = Launch(**record.launch)
+    record, path = max(jobs, key=lambda job: job[0].started)
+    launch = _launch_of(record, path)
     overrides = [_same_store(record), *launch.overrides, f"hydra.sweep.dir={quoted(folder)}"]
     return replace(launch, overrides=overrides)
+
+
+def _launch_of(record: Record, folder: Path) -> Launch:
+    """The record's command. If its run was moved or copied with the project, so is the command."""
+    launch = Launch(**record.launch)
+    then, now = Path(record.tags.get("folder", "")), folder.resolve()
+    if not then.is_relative_to(launch.folder):
+        return launch
+    inside = then.relative_to(launch.folder).parts
+    project = Path(*now.parts[: len(now.parts) - len(inside)])
+    store = record.settings["tracking"]["uri"].removeprefix("sqlite:///")
+    has_store = not Path(store).is_absolute() and (project / store).is_file()
+    if project.joinpath(*inside) != now or (Path(launch.folder).is_dir() and not has_store):
+        return launch
+    own = Path(launch.config_dir or "")
+    if launch.config_dir and own.is_relative_to(launch.folder):
+        launch = replace(launch, config_dir=str(project / own.relative_to(launch.folder)))
+    return replace(launch, folder=str(project))
 
 
 def _same_store(record: Record) -> str:
