@@ -1,5 +1,6 @@
 import shlex
 
+import pytest
 import yaml
 
 from tests.processes import QUICK, QUICK_BARS, Process

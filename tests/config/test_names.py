@@ -21,7 +21,8 @@ def test_a_symbol_stays_as_typed_alone_in_a_list_and_in_a_sweep(tmp_path, name):
     assert typed(f"env.symbol={name}", tmp_path).value() == name
     assert typed(f"++env.symbol=[A, {name}]", tmp_path).value() == ["A", name]
     for sweep in (f"{name},A", f"choice({name},A)"):
-        assert list(typed(f"env.symbol={sweep}", tmp_path).sweep_iterator()) == [name, "A"]
+        first, _ = typed(f"env.symbol={sweep}", tmp_path).sweep_string_iterator()
+        assert parse_override(f"env.symbol={first}").value() == name
 
 
 @pytest.mark.parametrize(
