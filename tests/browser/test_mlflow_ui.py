@@ -2,15 +2,13 @@
 
 import os
 import re
-import shlex
 import signal
+import socket
 import subprocess
 
 import pytest
-import urllib3
 
 from tests.mlflow_server import free_port
-from tests.processes import TIMEOUT
 from tests.runs import metrics_of
 
 pytestmark = pytest.mark.browser
@@ -30,22 +28,28 @@ VISIBLE_TEXT = """link => {
 
 @pytest.fixture(scope="module")
 def link(sweep, tmp_path_factory):
-    command, address = re.search(r"MLflow: (.*)\n +then open (.*)", sweep.printed).groups()
-    port = free_port()
-    arguments = ["env", "MLFLOW_SERVER_ENABLE_JOB_EXECUTION=false", *shlex.split(command)]
+    command = re.search("MLflow: (.*)", sweep.printed)[1]
+    elsewhere = tmp_path_factory.mktemp("elsewhere")
+    browser = {"BROWSER": "sh -c 'echo \"$0\" > opened' %s"}
     with subprocess.Popen(
-        [*arguments, f"--port={port}", "--workers=1"],
-        cwd=tmp_path_factory.mktemp("elsewhere"),
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    ) as server:
+        f"exec {command} port={(port := free_port())}",
+        shell=True,
+        cwd=elsewhere,
+        env=os.environ | browser,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as ui:
         try:
-            patience = urllib3.Retry(TIMEOUT, backoff_factor=1, backoff_max=1)
-            urllib3.request("GET", f"http://127.0.0.1:{port}/health", retries=patience)
-            yield address.replace(":5000/", f":{port}/")
+            address = ui.stdout.readline().removeprefix("Open ").strip()
+            assert address.startswith(f"http://127.0.0.1:{port}/#/")
+            yield address
         finally:
-            os.killpg(server.pid, signal.SIGKILL)
+            ui.send_signal(signal.SIGINT)
+    assert ui.returncode == 0
+    assert {path.name: path.read_text().strip() for path in elsewhere.iterdir()} == {
+        "opened": address
+    }
+    socket.create_server(("127.0.0.1", port)).close()  # Its server has ended too.
 
 
 @pytest.fixture

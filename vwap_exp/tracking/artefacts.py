@@ -1,6 +1,8 @@
 """Fetching what a run left in MLflow."""
 
-from pathlib import Path
+from pathlib import Path, PurePath
+
+from mlflow.artifacts import download_artifacts, list_artifacts
 
 from vwap_exp.errors import InputError
 from vwap_exp.tracking.address import Address
@@ -16,11 +18,18 @@ def download_policy(address: Address, run_id: str, folder: Path) -> Path:
         raise InputError(
             f"tracking.uri={address.uri} has no run {run_id}: check the id, or name its store"
         )
-    name = RunFolder(folder).policy.name
+    name, place = RunFolder(folder).policy.name, store._artefacts_of(run)
     with store.requests():
-        if name not in [each.path for each in store.client.list_artifacts(run_id)]:
-            raise InputError(
-                f"Run {run_id} is {run.info.status}, and its artefacts hold no {name}:"
-                " finish the run, or name its folder"
-            )
-        return Path(store.client.download_artifacts(run_id, name, str(folder)))
+        listed = list_artifacts(artifact_uri=place, tracking_uri=address._connection)
+    if name not in [PurePath(each.path).name for each in listed]:
+        raise InputError(
+            f"Run {run_id} is {run.info.status}, and its artefacts hold no {name}:"
+            " finish the run, or name its folder"
+        )
+    return _download(store, f"{place}/{name}", folder)
+
+
+def _download(store: Store, uri: str, folder: Path) -> Path:
+    with store.requests():
+        tracking_uri = store.address._connection
+        return Path(download_artifacts(uri, dst_path=str(folder), tracking_uri=tracking_uri))

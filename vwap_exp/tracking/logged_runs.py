@@ -4,12 +4,14 @@ from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
-from mlflow.artifacts import download_artifacts
+import yaml
 from mlflow.entities import Run
 from mlflow.exceptions import MlflowException
 
 from vwap_exp.errors import InputError
-from vwap_exp.tracking.passwords import with_password
+from vwap_exp.tracking._limits import PARAM_LENGTH, joined_tags
+from vwap_exp.tracking.artefacts import _download
+from vwap_exp.tracking.run_folder import dotted
 from vwap_exp.tracking.store import Store, StoreError
 
 _PAGE = 1000
@@ -23,12 +25,12 @@ class LoggedRun:
         self.name: str = run.info.run_name or self.id
         self.status: str = run.info.status.lower()
         self.started: int = run.info.start_time or 0
-        self.params: dict[str, str] = run.data.params
-        self.tags: dict[str, str] = run.data.tags
+        self.tags: dict[str, str] = joined_tags(run.data.tags)
         self.metrics: dict[str, float] = run.data.metrics
-        self._artefacts: str = run.info.artifact_uri
+        self._artefacts: str = store._artefacts_of(run)
         self._store, self._downloads = store, downloads / self.id
         self._curves: dict[str, pd.Series] = {}
+        self.params: dict[str, str] = self._made_whole(run.data.params)
 
     def curve(self, key: str) -> pd.Series:
         """A metric by epoch: empty if it was never logged."""
@@ -44,13 +46,18 @@ class LoggedRun:
         copy = self._downloads / name
         if not copy.exists():
             self._downloads.mkdir(parents=True, exist_ok=True)
-            with suppress(StoreError), self._store.requests():
-                download_artifacts(
-                    artifact_uri=f"{self._artefacts}/{name}",
-                    dst_path=str(self._downloads),
-                    tracking_uri=with_password(self._store.address.uri),
-                )
+            with suppress(StoreError):
+                _download(self._store, f"{self._artefacts}/{name}", self._downloads)
         return copy if copy.is_file() else None
+
+    def _made_whole(self, params: dict[str, str]) -> dict[str, str]:
+        """MLflow cuts a long value short, and the run's config.yaml has all of it."""
+        cut = [key for key, value in params.items() if len(value) >= PARAM_LENGTH]
+        config = self.file("config.yaml") if cut else None
+        with suppress(yaml.YAMLError, AttributeError):  # Another program's file of that name.
+            settings = dotted(yaml.safe_load(config.read_bytes())) if config else {}
+            return params | {key: str(settings[key]) for key in cut if key in settings}
+        return params
 
 
 def experiment_names(store: Store) -> list[str]:

@@ -6,64 +6,110 @@ the installed packages.
 
 import json
 import platform
-import shutil
 import tempfile
+import zlib
 from collections.abc import Callable
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import yaml
 from mlflow.entities import LoggedModelOutput, Run
-from mlflow.models import Model, infer_signature
-from mlflow.pyfunc import add_to_model
+from mlflow.models import Model, ModelSignature
+from mlflow.types import ColSpec, Schema, TensorSpec
 
+from vwap_exp.policies._served import EPISODE, INPUTS, OUTPUTS
 from vwap_exp.policies.storage import load_policy
-from vwap_exp.tracking import vwap_policy_loader
-from vwap_exp.tracking.store import Store
-from vwap_exp.tracking.traced import write_traced
+from vwap_exp.tracking import _loader
+from vwap_exp.tracking._source import source_of
+from vwap_exp.tracking.passwords import _reason
+from vwap_exp.tracking.store import Store, StoreError
+from vwap_exp.tracking.traced import _modules, write_traced
 
 NAME = "model"
-_DATA, _CODE, _EXAMPLE, _ENVIRONMENT = "data", "code", "input_example.json", "python_env.yaml"
-_REQUIRED = ("mlflow", "numpy", "pandas", "torch")
+_DATA, _CODE, _EXAMPLE = "data", "code", "input_example.json"
+_ENVIRONMENTS = {"conda": "conda.yaml", "virtualenv": "python_env.yaml"}
 
 
 def log_model(store: Store, run: Run, policy_file: Path, warn: Callable[[str], None]) -> None:
     """Log the policy as `runs:/RUN_ID/model`, unless an earlier start of the run has done so."""
     if run.outputs and run.outputs.model_outputs:
         return
-    run_id, client = run.info.run_id, store.client
     with tempfile.TemporaryDirectory() as scratch:
         try:
             model = _write_model(policy_file, Path(scratch))
-        except RuntimeError as error:
-            reason = str(error).strip().partition("\n")[0]
-            warn(f"No MLflow model is logged, since this network cannot be traced: {reason}")
+        except OSError:
+            raise  # Such as a full disk: giving the command again then logs the model.
+        except Exception as error:  # A user's own network may fail in any way.
+            warn(f"No MLflow model is logged, and the run is otherwise whole: {_reason(error)}")
             return
-        with store.requests():
-            logged = client.create_logged_model(run.info.experiment_id, NAME, run_id)
-            model.run_id, model.model_id = run_id, logged.model_id
-            model.save(Path(scratch, "MLmodel"))
-            client.log_model_artifacts(logged.model_id, scratch)
-            client.finalize_logged_model(logged.model_id, "READY")
-            client.log_outputs(run_id, [LoggedModelOutput(logged.model_id, step=0)])
+        _send(store, run, model, scratch)
+
+
+def _send(store: Store, run: Run, model: Model, folder: str) -> None:
+    run_id, client = run.info.run_id, store.client
+    try:
+        model_id = _model_id(store, run)
+    except StoreError:
+        model_id = None  # Before MLflow 3, a server keeps a model among its run's artefacts.
+    model.run_id, model.model_id = run_id, model_id
+    model.save(Path(folder, "MLmodel"))
+    with store.requests():
+        if model_id is None:
+            client.log_artifacts(run_id, folder, NAME)
+            return
+        client.log_model_artifacts(model_id, folder)
+        client.finalize_logged_model(model_id, "READY")
+        client.log_outputs(run_id, [LoggedModelOutput(model_id, step=0)])
+
+
+def _model_id(store: Store, run: Run) -> str:
+    """That of a new model, or of one that an earlier start left half logged."""
+    run_id, experiment_id = run.info.run_id, run.info.experiment_id
+    query = f"name = '{NAME}' and source_run_id = '{run_id}'"
+    with store.requests():
+        # A run that this start has made was read before it had any params.
+        begun = run.data.params and store.client.search_logged_models([experiment_id], query)
+        logged, *_ = begun or [store.client.create_logged_model(experiment_id, NAME, run_id)]
+    return str(logged.model_id)
 
 
 def _write_model(policy_file: Path, folder: Path) -> Model:
-    data, code = folder / _DATA, folder / _CODE
-    data.mkdir()
-    code.mkdir()
-    example: Any = write_traced(load_policy(policy_file), data)
-    prediction = vwap_policy_loader._load_pyfunc(str(data)).predict(example)
+    policy = load_policy(policy_file)
+    (folder / _DATA).mkdir()
+    example = write_traced(policy, folder / _DATA)
+    _write_environments(source_of(*_modules(policy)).requirements, folder)
     model = Model(
-        signature=infer_signature(example, prediction),
-        saved_input_example_info=_write_example(example, folder),
+        signature=_signature(example), saved_input_example_info=_write_example(example, folder)
     )
-    loader = Path(shutil.copy(vwap_policy_loader.__file__, code))
-    _write_environment(folder)
-    add_to_model(model, loader.stem, data=_DATA, code=_CODE, python_env=_ENVIRONMENT)
-    return model
+    return model.add_flavor(
+        "python_function",
+        loader_module=_write_loader(folder / _CODE),
+        python_version=platform.python_version(),
+        data=_DATA,
+        code=_CODE,
+        env=_ENVIRONMENTS,
+    )
+
+
+def _write_loader(folder: Path) -> str:
+    """Its name tells it from other releases' loaders, which one process may import as well."""
+    source = Path(_loader.__file__).read_bytes()
+    name = f"vwap_loader_{zlib.crc32(source):08x}"
+    folder.mkdir()
+    (folder / f"{name}.py").write_bytes(source)
+    return name
+
+
+def _signature(example: Any) -> ModelSignature:
+    if isinstance(example, pd.DataFrame):
+        inputs: list[Any] = [
+            ColSpec("long" if name == EPISODE else "double", name, required=name in INPUTS)
+            for name in example.columns
+        ]
+        return ModelSignature(Schema(inputs), Schema([ColSpec("double", n) for n in OUTPUTS]))
+    days = Schema([TensorSpec(example.dtype, (-1, example.shape[1]))])
+    return ModelSignature(days, days)
 
 
 def _write_example(example: Any, folder: Path) -> dict[str, str]:
@@ -76,13 +122,21 @@ def _write_example(example: Any, folder: Path) -> dict[str, str]:
     return {"artifact_path": _EXAMPLE, **kind}
 
 
-def _write_environment(folder: Path) -> None:
-    # A local label, such as +cpu, names a build that PyPI does not have.
-    pins = [f"{name}=={version(name).partition('+')[0]}\n" for name in _REQUIRED]
-    (folder / "requirements.txt").write_text("".join(pins))
-    environment = {
-        "python": platform.python_version(),
-        "build_dependencies": ["pip"],
-        "dependencies": ["-r requirements.txt"],
+def _write_environments(pins: list[str], folder: Path) -> None:
+    """What each of MLflow's environment managers reads."""
+    python = platform.python_version()
+    (folder / "requirements.txt").write_text("".join(f"{pin}\n" for pin in pins))
+    environments = {
+        "conda": {
+            "name": "vwap-policy",
+            "channels": ["conda-forge"],
+            "dependencies": [f"python={python}", "pip", {"pip": pins}],
+        },
+        "virtualenv": {
+            "python": python,
+            "build_dependencies": ["pip"],
+            "dependencies": ["-r requirements.txt"],
+        },
     }
-    (folder / _ENVIRONMENT).write_text(yaml.safe_dump(environment))
+    for manager, name in _ENVIRONMENTS.items():
+        (folder / name).write_text(yaml.safe_dump(environments[manager]))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from vwap_exp.tracking._limits import split_tags
 from vwap_exp.tracking.provenance import provenance_tags
 from vwap_exp.tracking.store import Store
 
@@ -14,10 +15,11 @@ def log_report(store: Store, experiment: str, folder: Path, tags: Mapping[str, s
     """
     experiment_id = store.experiment_id(experiment)
     with store.requests():
-        all_tags = {"command": "report", **tags, **provenance_tags()}
+        all_tags = split_tags({"command": "report", **tags, **provenance_tags()})
         run_id = store.client.create_run(
             experiment_id, tags=all_tags, run_name="report"
         ).info.run_id
+        store.client.set_terminated(run_id, "KILLED")  # What stays if this process dies.
         status = "FAILED"
         try:
             store.client.log_artifacts(run_id, str(folder))

@@ -1,28 +1,38 @@
 """An MLflow store, opened safely by any number of processes at once."""
 
+import os
+import re
 import shlex
 import shutil
-import sqlite3
 import sys
 import tempfile
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Experiment, Run
 from mlflow.exceptions import MlflowException
-from sqlalchemy import Engine, event
+from mlflow.tracking.registry import UnsupportedModelRegistryStoreURIException
 
 from vwap_exp.errors import InputError, VwapError
-from vwap_exp.files import atomic_write
-from vwap_exp.tracking import OFFLINE
+from vwap_exp.tracking import OFFLINE, _sqlite
+from vwap_exp.tracking._dead_runs import mark_dead_runs
 from vwap_exp.tracking.address import Address
-from vwap_exp.tracking.passwords import with_password
+from vwap_exp.tracking.passwords import _reason
 from vwap_exp.tracking.view import VIEW, VIEW_TAG, runs_page
 
-_UI = "http://127.0.0.1:5000"
+_KEYWORDS = ("null", "true", "false", "inf", "nan")  # Of Hydra's command line.
+# The package to install for a scheme or a module, where the name does not say.
+_PACKAGES = {
+    "azureml": "azureml-mlflow",
+    "arn": "sagemaker-mlflow",
+    "botocore": "boto3",
+    "google": "google-cloud-storage",
+    "azure": "azure-storage-blob and azure-identity",
+}
 
 
 class StoreError(VwapError):
@@ -30,36 +40,52 @@ class StoreError(VwapError):
 
 
 class Store:
-    """Call `client` inside `with store.requests():`, to turn its failures into `StoreError`."""
+    """Call `client` inside `with store.requests():`, to turn its failures into `StoreError`.
+
+    Opening a store mends it: it follows a move of its folder, and its dead runs are marked.
+    """
 
     def __init__(self, address: Address, *, create: bool = False) -> None:
-        self.address = address
+        self.address, file = address, address.file
         with self.requests():
-            if address.file and not _is_made(address.file):
+            if file and not _sqlite.is_made(file):
                 if not create:
-                    raise InputError(f"{address.file} holds no runs: check tracking.uri")
-                _make_database(address.file)
+                    raise InputError(f"{file} holds no runs: check tracking.uri")
+                _sqlite.make(file)
             address.check()
-            self.client = MlflowClient(with_password(address.uri))
+            self.client = self._connect()
+            if file:
+                _sqlite.disconnect(self.client)
+                _sqlite.follow_move(file)
+        with suppress(StoreError), self.requests():
+            if not file or _sqlite.has_running(file):
+                mark_dead_runs(self.client, all_local=bool(file))
 
     @contextmanager
     def requests(self) -> Iterator[None]:
         try:
             yield
-        except (MlflowException, OSError) as error:
-            reason = str(error).strip().partition("\n")[0][:300]
+        except VwapError:
+            raise
+        except Exception as error:  # Drivers, artefact stores and plug-ins each have their own.
+            # The cause is dropped, since a traceback would show the secrets that it quotes.
             raise StoreError(
-                f"MLflow at tracking.uri={self.address.uri} failed: {reason}"
-            ) from error
+                f"MLflow at tracking.uri={self.address.uri} failed: {_explained(error)}"
+            ) from None
 
     def experiment_id(self, name: str) -> str:
         """The id of the experiment to log to, which is made if it is new."""
         with self.requests():
             experiment = self.client.get_experiment_by_name(name) or self._make_experiment(name)
         if experiment.lifecycle_stage != "active":
+            uri = self.address.uri if "***" in self.address.uri else self.address._connection
+            restore = ["experiments", "restore", "-x", experiment.experiment_id]
+            variables = OFFLINE | {"MLFLOW_TRACKING_URI": uri}
+            setting = " ".join(f"{key}={shlex.quote(value)}" for key, value in variables.items())
             raise InputError(
                 f"tracking.experiment={name} was deleted in MLflow: choose another name, or run"
-                f" `mlflow experiments restore -x {experiment.experiment_id}`"
+                f" `{setting} {_command('mlflow', *restore)}`"
+                + (", with your secret in place of ***" if "***" in uri else "")
             )
         if VIEW_TAG not in experiment.tags:
             with suppress(MlflowException):  # Another job was first, or this user may not.
@@ -79,19 +105,47 @@ class Store:
 
     def directions(self, experiment_id: str) -> list[str]:
         """Lines that tell a user how to see an experiment in MLflow's UI."""
-        page = runs_page(experiment_id)
-        if self.address.is_server:
-            return [f"MLflow: {self.address.uri}{page}"]
-        beside_python = Path(sys.executable).with_name("mlflow")
-        program = str(beside_python) if beside_python.exists() else "mlflow"
-        command = shlex.join([program, "ui", "--backend-store-uri", self.address.uri])
-        offline = " ".join(f"{name}={value}" for name, value in OFFLINE.items())
-        return [f"MLflow: {offline} {command}", f"  then open {_UI}{page}"]
+        address = self.address
+        if address.is_server:
+            return [f"MLflow: {address.uri}{runs_page(experiment_id)}"]
+        if not (address.file or address._is_database):
+            return [f"MLflow: experiment {experiment_id} at {address.uri}"]
+        settings = {"tracking.uri": address.uri}
+        with suppress(StoreError), self.requests():
+            settings["tracking.experiment"] = self.client.get_experiment(experiment_id).name
+        overrides = [f"{key}={_for_hydra(value)}" for key, value in settings.items()]
+        return [f"MLflow: {_command('vwap-ui', *overrides)}"]
+
+    def _connect(self) -> MlflowClient:
+        try:
+            with self._alone():
+                return MlflowClient(self.address._connection)
+        except UnsupportedModelRegistryStoreURIException:
+            scheme = self.address.uri.partition(":")[0]
+            raise InputError(
+                f"MLflow keeps no runs at {scheme}://, which tracking.uri names: install"
+                f" {_PACKAGES.get(scheme, 'its plug-in')}, or name a database or a server"
+            ) from None
+
+    def _alone(self) -> AbstractContextManager[object]:
+        """MLflow makes an empty database's tables as it connects, and two at once collide."""
+        if not self.address._is_database:
+            return nullcontext()
+        name = zlib.crc32(os.fsencode(f"{Path.home()} {self.address.uri}"))
+        return FileLock(Path(tempfile.gettempdir(), f"vwap-exp-{name:x}.lock"))
+
+    def _artefacts_of(self, run: Run) -> str:
+        """A moved store that cannot be written still names the old place."""
+        if file := self.address.file:
+            beside = file.parent / _sqlite.ARTEFACTS / run.info.run_id / "artifacts"
+            if beside.is_dir():
+                return beside.as_uri()
+        return str(run.info.artifact_uri)
 
     def _make_experiment(self, name: str) -> Experiment:
         # MLflow's default would put a file's artefacts wherever its first user happened to be.
         file = self.address.file
-        artefacts = (file.parent / "mlartifacts").as_uri() if file else None
+        artefacts = (file.parent / _sqlite.ARTEFACTS).as_uri() if file else None
         try:
             return self.client.get_experiment(self.client.create_experiment(name, artefacts))
         except MlflowException:
@@ -101,26 +155,28 @@ class Store:
             return made_by_another_job
 
 
-def _is_made(file: Path) -> bool:
-    return file.exists() and file.stat().st_size > 0
+def _explained(error: BaseException) -> str:
+    cause: BaseException | None = error
+    while cause and not isinstance(cause, ImportError):
+        cause = cause.__cause__ or cause.__context__
+    if isinstance(cause, ImportError) and cause.name:
+        module = cause.name.partition(".")[0]
+        return f"the store or its artefacts need {_PACKAGES.get(module, module)}: install it"
+    return _reason(error)
 
 
-def _make_database(file: Path) -> None:
-    """Build the tables elsewhere: MLflow cannot open a store whose creation was cut short."""
-    file.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(f"{file}.lock"), tempfile.TemporaryDirectory() as scratch:
-        if _is_made(file):
-            return
-        draft = Path(scratch, "mlflow.db")
-        event.listen(Engine, "connect", _skip_syncs)
-        try:
-            MlflowClient(Address.of_file(draft).uri).search_experiments()
-        finally:
-            event.remove(Engine, "connect", _skip_syncs)
-        with draft.open("rb") as source, atomic_write(file) as target:
-            shutil.copyfileobj(source, target)
+def _command(program: str, *arguments: str) -> str:
+    """As it is typed. Under `make`, the environment's programs are not on the user's PATH."""
+    ours, found = Path(sys.executable).with_name(program), shutil.which(program)
+    needs_path = ours.exists() and not (found and ours.samefile(found))
+    return shlex.join([str(ours) if needs_path else program, *arguments])
 
 
-def _skip_syncs(connection: sqlite3.Connection, _record: object) -> None:
-    """Waiting for the disk after each migration takes seconds, and a draft has nothing to lose."""
-    connection.execute("PRAGMA synchronous = OFF")
+def _for_hydra(text: str) -> str:
+    """Quoted, unless Hydra reads it as the text that it is."""
+    text = re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+    if re.fullmatch(r"[a-zA-Z][\w:/.+@*-]*", text, re.ASCII) and text.lower() not in _KEYWORDS:
+        return text
+    # Backslashes are doubled only before a quote, the closing one too.
+    text = re.sub(r'(\\*)("|$)', lambda found: 2 * found[1] + (found[2] and '\\"'), text)
+    return f'"{text}"'

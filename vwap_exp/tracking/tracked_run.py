@@ -5,26 +5,24 @@ catches up at the end, or when the same command is given again.
 """
 
 import math
-import re
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from mlflow.entities import Metric, Param, Run
+from mlflow.entities import Metric, Param, Run, RunTag
 
 from vwap_exp.errors import DivergedError
+from vwap_exp.tracking._dead_runs import whereabouts
+from vwap_exp.tracking._limits import NAME_LENGTH, PARAM_LENGTH, legal, split_tags, storable
 from vwap_exp.tracking.model import log_model
-from vwap_exp.tracking.passwords import hide_password
 from vwap_exp.tracking.provenance import provenance_tags
 from vwap_exp.tracking.run_folder import Record, Row, RunFolder, dotted, resume_override, write_json
 from vwap_exp.tracking.store import Store, StoreError
 
 _BATCH = 1000  # The most metrics that MLflow stores in one transaction.
-_NAME_LENGTH = 250
-_VALUE_LENGTH = 6000
 
 
 class TrackedRun:
@@ -37,11 +35,17 @@ class TrackedRun:
         self._warn = warn
         self._online = True
         self.experiment_id = store.experiment_id(str(record.settings["tracking"]["experiment"]))
+        self._name = storable(record.name)[:NAME_LENGTH]
         earlier = store.find_run(record.mlflow_run_id) if record.mlflow_run_id else None
+        # The file of curves is made first, to tell the next start that there may be a run.
+        started_before = folder.curves.exists()
+        folder.curves.touch()
         with store.requests():
+            earlier = earlier or (self._find_unrecorded() if started_before else None)
             self._run = earlier or self._create()
             self.id: str = self._run.info.run_id
             points = store.client.get_metric_history(self.id, "episodes") if earlier else []
+        self._is_new = earlier is None
         self._last_sent = max((point.step for point in points), default=-1)
         self._unsent: dict[int, Row] = {}
         self._unsaved: list[Row] = []
@@ -50,7 +54,7 @@ class TrackedRun:
     def running(self) -> Iterator[None]:
         """Show the run as RUNNING, then as FAILED or KILLED if the block is cut short."""
         try:
-            self.record.mlflow_run_id = self.id
+            self.record.mlflow_run_id, self.record.published = self.id, False
             self.folder.write_record(self.record)
             self._queue(self.folder.mend_curves())
             self._announce()
@@ -105,19 +109,31 @@ class TrackedRun:
         write_json(self.folder.metrics, metrics)
 
     def _create(self) -> Run:
-        tags = self.record.tags | provenance_tags()
-        name = self.record.name[:_NAME_LENGTH]
-        return self.store.client.create_run(self.experiment_id, tags=tags, run_name=name)
+        tags = split_tags(self.record.tags | whereabouts(self.folder) | provenance_tags())
+        started = _milliseconds(self.record.started)
+        return self.store.client.create_run(self.experiment_id, started, tags, self._name)
+
+    def _find_unrecorded(self) -> Run | None:
+        """The run of a start that was cut off before it could write down the id."""
+        query = f"attributes.start_time = {_milliseconds(self.record.started)}"
+        runs = self.store.client.search_runs([self.experiment_id], query)
+        return next((run for run in runs if run.info.run_name == self._name), None)
 
     def _announce(self) -> None:
         params = [
-            Param(_legal(key), hide_password(str(value))[:_VALUE_LENGTH])
+            Param(legal(key), storable(value)[:PARAM_LENGTH])
             for key, value in dotted(self.record.settings).items()
-            if _legal(key) not in self._run.data.params  # MLflow refuses to change one.
+            if legal(key) not in self._run.data.params  # MLflow refuses to change one.
+        ]
+        tags = [
+            RunTag(key, value)
+            for key, value in split_tags(whereabouts(self.folder)).items()
+            if value != self._run.data.tags.get(key)
         ]
         with self.store.requests():
-            self.store.client.update_run(self.id, status="RUNNING")
-            self.store.client.log_batch(self.id, params=params)
+            self.store.client.log_batch(self.id, params=params, tags=tags)
+            if not self._is_new:
+                self.store.client.update_run(self.id, status="RUNNING")
             self.store.client.log_artifact(self.id, str(self.folder.config))
 
     def _store_rows(self) -> None:
@@ -128,12 +144,17 @@ class TrackedRun:
     def _queue(self, rows: list[Row]) -> None:
         self._unsent |= {int(row["epoch"]): row for row in rows if row["epoch"] > self._last_sent}
 
-    def _send(self, epochs: list[int]) -> None:
-        """Send whole epochs in each transaction, so that one curve tells how far all have come."""
-        size = max(1, _BATCH // max((len(self._unsent[epoch]) for epoch in epochs), default=1))
+    def _send(self, epochs: list[int], results: Sequence[Metric] = ()) -> None:
+        """Send whole epochs in each transaction, so that one curve tells how far all have come.
+
+        The `results` go with the last.
+        """
+        widest = max((len(self._unsent[epoch]) for epoch in epochs), default=1)
+        size = max(1, (_BATCH - len(results)) // widest)
         for start in range(0, len(epochs), size):
             batch = epochs[start : start + size]
-            points = [point for epoch in batch for point in _points(self._unsent[epoch])]
+            points = list(results) if batch[-1] == epochs[-1] else []
+            points += [point for epoch in batch for point in _points(self._unsent[epoch])]
             with self.store.requests():
                 self.store.client.log_batch(self.id, metrics=points)
             self._last_sent = batch[-1]
@@ -147,26 +168,24 @@ class TrackedRun:
             self._unsent[last] = {key: metrics.get(key, value) for key, value in row.items()}
             # At step 0 the UI draws a result as a bar. At any other, it is a curve of one dot.
             results = {key: value for key, value in metrics.items() if key not in row}
-            with self.store.requests():
-                points = _points(results | {"epoch": 0, "timestamp": row["timestamp"]})
-                self.store.client.log_batch(self.id, metrics=points)
-            self._send(sorted(self._unsent))
-        if self.folder.policy.name in self.record.artefacts:
-            log_model(self.store, self._run, self.folder.policy, self._warn)
+            results |= {"epoch": 0, "timestamp": row["timestamp"]}
+            self._send(sorted(self._unsent), _points(results))
         with self.store.requests():
             for name in self.record.artefacts:
                 self.store.client.log_artifact(self.id, str(self.folder.path / name))
             self.store.client.log_dict(self.id, metrics, self.folder.metrics.name)
             self.store.client.set_terminated(self.id, "FINISHED")
+        if self.folder.policy.name in self.record.artefacts:
+            log_model(self.store, self._run, self.folder.policy, self._warn)
 
 
 def _points(row: Row) -> list[Metric]:
     return [
-        Metric(_legal(key), float(value), int(row["timestamp"] * 1000), int(row["epoch"]))
+        Metric(legal(key), float(value), _milliseconds(row["timestamp"]), int(row["epoch"]))
         for key, value in row.items()
         if isinstance(value, Real) and key not in ("epoch", "timestamp")
     ]
 
 
-def _legal(key: str) -> str:
-    return re.sub(r"[^\w\-. /]", "_", key)
+def _milliseconds(seconds: float) -> int:
+    return int(seconds * 1000)

@@ -8,7 +8,10 @@ import json
 
 _NAME = "results"
 # The UI leaves out any metric that no run has.
-_METRICS = ("regret", "return_mean", "twap_return", "gap_learned", "gap_static_curve")
+_METRICS = (
+    *("regret", "gain_over_twap", "return_mean", "twap_return"),
+    *("gap_learned", "gap_static_curve"),
+)
 _COLUMNS = [f"metrics.`{key}`" for key in _METRICS]
 # It takes the widths only of columns that are given an order.
 _WIDTHS = {"attributes.`Run Name`": 420, "runDateAndNestInfo": 150, "duration": 80}

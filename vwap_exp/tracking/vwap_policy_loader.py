@@ -1,4 +1,7 @@
-"""Loads a logged policy. Each MLflow model carries a copy, so this imports nothing of ours."""
+"""Reads the folder that `write_traced` fills, or the TorchScript that it once wrote there.
+
+An MLflow model needs none of this: whenever it was logged, it carries the loader that it needs.
+"""
 
 import json
 import runpy
@@ -9,20 +12,28 @@ import numpy as np
 import pandas as pd
 import torch
 
+from vwap_exp.policies._served import INPUTS, OUTPUTS, checked
+from vwap_exp.tracking import _loader
+
 GRAPH, DAY, SIGNALS = "policy.torchscript", "day.json", "signals.py"
-INPUTS = ["t", "price", "cash", "inventory", "volume"]
-OUTPUTS = ["speed", "speed_std"]
 
 
 class Graph:
-    """A traced function of one tensor, as a function of one array."""
+    """From rows of `INPUTS` to rows of `OUTPUTS`, or whatever else a traced folder holds."""
 
     def __init__(self, folder: Path) -> None:
+        self._traced = (folder / GRAPH).exists()
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            self._module = torch.jit.load(str(folder / GRAPH), map_location="cpu")
+            self._module = (
+                torch.jit.load(str(folder / GRAPH), map_location="cpu")
+                if self._traced
+                else _loader._load_pyfunc(str(folder))
+            )
 
     def __call__(self, rows: np.ndarray) -> np.ndarray:
-        with torch.no_grad(), torch.jit.optimized_execution(False):
+        if not self._traced:
+            return self._module.predict(pd.DataFrame(rows, columns=INPUTS)).to_numpy()
+        with torch.no_grad():
             return self._module(torch.tensor(np.ascontiguousarray(rows))).numpy()
 
 
@@ -42,15 +53,14 @@ class Plans:
 
     def __init__(self, folder: Path) -> None:
         self._step = Graph(folder)
-        self._day = json.loads((folder / DAY).read_bytes())
-        self._signals = runpy.run_path(str(folder / SIGNALS))
+        if self._step._traced:
+            self._day = json.loads((folder / DAY).read_bytes())
+            self._signals = runpy.run_path(str(folder / SIGNALS))
 
     def predict(self, volume: np.ndarray, params: None = None) -> np.ndarray:
-        if not (np.isfinite(volume) & (volume >= 0)).all():
-            raise ValueError("a volume is negative or missing: give 0 for an empty or future bar")
-        if not volume[:-1].any(axis=1).all():
-            raise ValueError("a day before the last has no volume: leave it out")
-        plan = np.ones(volume.shape)
+        if not self._step._traced:
+            return self._step._module.predict(volume)
+        plan = np.ones(checked(volume).shape)
         if len(volume) == 0:
             return plan
         curve = self._signals["VolumeCurve"](**self._day["curve"])
@@ -60,9 +70,3 @@ class Plans:
             after = self._step(np.column_stack([state, speed[bar], signals[bar]]))
             state, plan[:, bar] = after[:, :-1], after[:, -1]
         return plan
-
-
-def _load_pyfunc(path: str) -> Speeds | Plans:
-    """MLflow calls this by name."""
-    folder = Path(path)
-    return Plans(folder) if (folder / DAY).exists() else Speeds(folder)
