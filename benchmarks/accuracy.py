@@ -55,7 +55,7 @@ def measure(*overrides):
         run = vwap_exp.train([*overrides, "evaluation.final_tests=2"])
     except vwap_exp.DivergedError:
         return {"regret": math.inf}
-    env, temperature = run.settings["env"], run.settings["algo"].get("temperature", 0)
+    env, temperature = run.settings["env"], run.settings["algo"].get("temperature") or 0
     theorem = math.sqrt(temperature / (2 * (env["tracking_penalty"] + env["temporary_impact"])))
     return run.metrics | {"std_ratio": run.metrics["policy_std"] / theorem if theorem else math.nan}
 

@@ -3,20 +3,19 @@
 import time
 from itertools import product
 
-import numpy as np
 import pandas as pd
 import torch
 from accuracy import measure
 from joblib import Parallel, delayed
+from rivals import Episodes
 from stable_baselines3 import PPO
 from stable_baselines3.common.callbacks import BaseCallback
-from stable_baselines3.common.vec_env import VecEnv, VecNormalize
+from stable_baselines3.common.vec_env import VecNormalize
 from tables import show
 
 from vwap_exp._config.problems import make_problem
 from vwap_exp._config.settings import training_settings
 from vwap_exp.gym import AgentPolicy, ExecutionEnv
-from vwap_exp.market.step import first_state
 
 TARGET = 0.02
 SEEDS = range(5)
@@ -46,43 +45,6 @@ TRIALS = [
     {"n_epochs": 2},
     {"gae_lambda": 0.5},
 ]
-
-
-class Episodes(VecEnv):
-    """Many episodes stepped as one array, so that the peer pays no more for them than we do."""
-
-    def __init__(self, env, count, seed):
-        self.env, self.rng = env, np.random.default_rng(seed)
-        super().__init__(count, env.observation_space, env.action_space)
-
-    def reset(self):
-        self.paths, self.index = self.env.source.draw(self.rng, self.num_envs), 0
-        self.state = first_state(self.env.market, self.paths)
-        return self.env.observe(self.state)
-
-    def step_async(self, actions):
-        self.state, self.rewards = self.env.advance(self.paths, self.index, self.state, actions)
-        self.index += 1
-
-    def step_wait(self):
-        ended = self.index == self.env.market.steps
-        observations = self.reset() if ended else self.env.observe(self.state)
-        return observations, self.rewards, np.full(self.num_envs, ended), [{}] * self.num_envs
-
-    def get_attr(self, attr_name, indices=None):
-        return [getattr(self.env, attr_name)] * self.num_envs
-
-    def set_attr(self, attr_name, value, indices=None):
-        setattr(self.env, attr_name, value)
-
-    def env_method(self, method_name, *args, indices=None, **kwargs):
-        return [getattr(self.env, method_name)(*args, **kwargs)]
-
-    def env_is_wrapped(self, wrapper_class, indices=None):
-        return [False] * self.num_envs
-
-    def close(self):
-        pass
 
 
 class Stopwatch(BaseCallback):
