@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 from hydra._internal.utils import get_args_parser
@@ -52,6 +53,7 @@ class Launch:
         return [*self.overrides, *self.flags, *config_dir]
 
 
+@lru_cache(4096)
 def parse_override(text: str) -> Override:
     return OverridesParser.create().parse_override(text)
 

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 import hydra
+import hydra._internal.hydra
 from omegaconf import DictConfig
 
 from vwap_exp._api.loading import loading_libraries as loading_libraries
 from vwap_exp._api.terminal import complain
+from vwap_exp._config.composition import Loader
 from vwap_exp._config.files import CONF, read_configs_tolerantly
 from vwap_exp._config.launch import Launch
 from vwap_exp._config.mistakes import explain
@@ -49,6 +51,7 @@ def _run_hydra(config_name: str, task: Task, launch: Launch) -> None:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Errors come to us, instead of being printed there.
     read_configs_tolerantly(launch.config_dir)
     apply_presets()
+    hydra._internal.hydra.ConfigLoaderImpl = Loader  # type: ignore[misc]  # It takes no other way.
     quieten_failures()
 
     @hydra.main(config_path=str(CONF), config_name=config_name, version_base="1.3")
