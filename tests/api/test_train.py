@@ -102,6 +102,10 @@ def ctrl_c_in_epoch_2(monkeypatch):
             os.kill(os.getpid(), signal.SIGINT)
 
     monkeypatch.setattr(Training, "on_train_epoch_start", press, raising=False)
+    # A shell's background job starts with the signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def test_ctrl_c_is_a_keyboard_interrupt_and_works_again_afterwards(ctrl_c_in_epoch_2):

@@ -43,7 +43,9 @@ class FileConfigSource(file_config_source.FileConfigSource):
 
     def load_config(self, config_path: str) -> ConfigResult:
         path = self._file(config_path)
-        text = re.sub(r"\buri:.*", _without_password, _decode(path.read_bytes()))
+        text = _decode(path.read_bytes())
+        # Hydra prints and stores what it reads.
+        text = re.sub(r"\buri:.*", lambda line: set_password_aside(line[0]), text)
         return ConfigResult(
             config=_parse(text, path),
             path=f"{self.scheme()}://{self.path}",
@@ -65,11 +67,6 @@ def _decode(raw: bytes) -> str:
     text = raw.decode(encoding, errors="replace")
     # Text copied from a web page has no-break spaces in its indents and after its keys.
     return re.sub(r"(?m)(^|:)[ \xa0]+", lambda gap: gap[0].replace("\xa0", " "), text)
-
-
-def _without_password(line: re.Match[str]) -> str:
-    """Hydra prints and stores what it reads. An interpolation holds no password as yet."""
-    return line[0] if "${" in line[0] else set_password_aside(line[0])
 
 
 def _parse(text: str, path: Path) -> DictConfig:

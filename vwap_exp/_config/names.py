@@ -24,6 +24,8 @@ def with_names_quoted(key: str, value: str) -> str:
     """The value of an override, with quotes on each name that Hydra would take for a value."""
     if key not in NAMES + NAMES_OR_PLACES or _FUNCTION.match(value):
         return value
+    if value.startswith("choice(") and value.endswith(")") and "," in value:
+        value = value[len("choice(") : -1]  # The function would drop the quotes.
 
     def quote(found: re.Match[str]) -> str:
         field, colon, word = found[0].rpartition(":") if value[0] == "{" else ("", "", found[0])

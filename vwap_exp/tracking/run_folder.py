@@ -67,7 +67,7 @@ class RunFolder:
             if fields["format_version"] <= _upgrades.RECORD.version:
                 fields = _upgrades.RECORD.upgraded(fields) or {}
                 del fields["format_version"]
-                settings = _upgrades.upgraded_settings(fields["settings"], {})
+                settings = _upgrades.upgraded_settings(fields["settings"], fields["settings"])
                 return Record(**fields | {"settings": settings})
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             raise InputError(f"{path} is damaged or not ours: use another folder") from error
