@@ -11,6 +11,7 @@ from hydra._internal.sources_registry import SourcesRegistry
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.core.override_parser.types import Override
+from hydra.core.plugins import Plugins
 from hydra.core.utils import setup_globals
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
@@ -92,6 +93,7 @@ _shared_loader = cache(_loader)
 
 @contextmanager
 def _our_reader() -> Iterator[None]:
+    Plugins.instance()  # It registers Hydra's readers.
     readers = SourcesRegistry.instance().types
     theirs, readers["file"] = readers["file"], FileConfigSource
     try:

@@ -30,7 +30,7 @@ _MARKS = {
 
 def read_configs_tolerantly(config_dir: str | None) -> None:
     """Put our reader in the place of Hydra's, which knows only UTF-8 without a byte-order mark."""
-    SourcesRegistry.instance().register(FileConfigSource)
+    SourcesRegistry.instance().types["file"] = FileConfigSource
     if config_dir:
         refuse_hidden_choices(config_dir)
 
