@@ -1,17 +1,17 @@
-# Recorded days, from a file of bars or trades. docs/real-markets.md is the walk-through.
+# Recorded days, of one symbol or many. docs/real-markets.md is the walk-through.
 defaults:
   - shared/bar_file@_here_
+  - shared/costs@_here_
   - _self_
+  - override /network@_global_.network: pooled
 
-test_fraction: 0.3       # The latest share of the full days, kept for the backtest.
-objective: vwap          # vwap follows the day's realised volume curve; participation, the last bar.
+test_fraction: 0.3       # The latest share of the dates, kept for the backtest.
+folds: 1                 # Walk-forward: the test dates in this many blocks, each with its own policy.
+fold: null               # Train and test only this block, from 1. A sweep over it makes each a job.
+objective: vwap          # The day's volume curve; slippage, in bp; or participation, the paper's.
+start_from: auto         # pretrained or scratch. auto is pretrained if there are few days.
 
 side: sell               # Or buy.
 quantity: null           # Each day's order, in the file's unit of volume. null: about 1% of a day.
-lot: null                # Orders are multiples of this, but for the odd rest in the last bar.
+lot: null                # Orders are multiples of this, but for the last. null: 1 if volumes are whole.
 max_participation: null  # The most of a bar's volume that can fill, such as 0.1.
-
-# In the file's units, with time in days, as vwap-calibrate fits them to your fills.
-permanent_impact: 0.0    # b: the lasting move in price for each share traded.
-temporary_impact: 0.0    # k: the concession on a fill for each share a day of speed.
-tracking_weight: 1.0     # A gap of g% is as bad as this × g² bp of impact.

@@ -1,17 +1,15 @@
 """A run that is ready to fit. Importing this loads Lightning."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, Self
-
-import pytorch_lightning as pl
 
 from vwap_exp._api.lightning import check_trainer, trainer_options, working
 from vwap_exp._api.outcomes import Run
 from vwap_exp._api.progress import progress
 from vwap_exp._api.saved_policy import SavedPolicy, portable
 from vwap_exp._config.settings import build
-from vwap_exp.evaluation.problem import Problem, Result
+from vwap_exp.evaluation.problem import Problem, Result, _completed
+from vwap_exp.tracking.checkpoints import Checkpointer
 from vwap_exp.training.loop import Row, Training
 
 
@@ -21,6 +19,8 @@ class PreparedRun:
     def __init__(self, problem: Problem, settings: dict[str, Any]) -> None:
         self.problem, self.settings = problem, settings
         self.rows: list[Row] = []
+        self._earlier: list[Any] = []  # the policies of earlier folds
+        self._earlier_costs: list[Row] = []
         with working(settings["threads"]):
             learner, network = (build(group, settings[group]) for group in ("algo", "network"))
             check_trainer(settings)
@@ -29,16 +29,40 @@ class PreparedRun:
 
     @property
     def policy(self) -> Any:
-        return self.training.policy
+        return _completed(self.problem)._after(self._earlier, self.training.policy)
+
+    def summary(self) -> Row:
+        """What the run has cost, in all its folds."""
+        earlier = self._earlier_costs
+        own = self.training.summary()
+        return {key: value + sum(each[key] for each in earlier) for key, value in own.items()}
 
     def fit(
         self,
         name: str | None = None,
         on_epoch: Callable[[Row], None] = lambda row: None,
-        callbacks: Sequence[pl.Callback] = (),
-        checkpoint: Path | None = None,
+        checkpoints: Callable[[int | None], Checkpointer] | None = None,
     ) -> Self:
-        """A run with a `name` may tell of its progress in lines. Any run may show a bar."""
+        """A run with a `name` may tell of its progress in lines. Any run may show a bar.
+
+        Under walk-forward the run's own policy, which is the last fold's, is trained first.
+        `checkpoints` gives the keeper of an earlier fold's file by its number, or of the run's.
+        """
+        self._fit(name, on_epoch, checkpoints and checkpoints(None))
+        self._earlier, self._earlier_costs = [], []
+        for number, problem in _completed(self.problem)._earlier_folds().items():
+            fold = PreparedRun(problem, self.settings)
+            label = name and f"{name}, fold {number}"
+            fold._fit(label, lambda row: None, checkpoints and checkpoints(number))
+            with working(self.settings["threads"]):
+                self._earlier.append(fold.training.policy)
+            self._earlier_costs.append(fold.training.summary())
+        return self
+
+    def _fit(
+        self, name: str | None, on_epoch: Callable[[Row], None], keeper: Checkpointer | None
+    ) -> None:
+        callbacks, checkpoint = ([keeper], keeper._latest) if keeper else ([], None)
         options = self.settings["trainer"]
         shown = progress(name, options["max_epochs"], options["enable_progress_bar"])
         with working(self.settings["threads"]), shown as show:
@@ -49,7 +73,6 @@ class PreparedRun:
                 show(row)
 
             self.training.fit(trainer_options(self.settings), each_epoch, callbacks, checkpoint)
-        return self
 
     def score(self) -> tuple[SavedPolicy, Result]:
         with working(self.settings["threads"]):
@@ -59,7 +82,7 @@ class PreparedRun:
     def run(self) -> Run:
         """The result of a run that is kept nowhere."""
         saved, result = self.score()
-        metrics, scored = self.training.summary() | result.metrics, (self.problem, result)
+        metrics, scored = self.summary() | result.metrics, (self.problem, result)
         return Run(
             saved.remembering(), metrics, self.settings, None, lambda: scored, rows=self.rows
         )

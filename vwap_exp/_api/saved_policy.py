@@ -3,7 +3,7 @@
 import re
 import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ from vwap_exp._config.job import Job
 from vwap_exp._config.mistakes import suggestion
 from vwap_exp._upgrades import upgraded_settings
 from vwap_exp.errors import InputError
+from vwap_exp.market.parameters import Market
 from vwap_exp.tracking.address import Address
 from vwap_exp.tracking.run_folder import RECORD, RunFolder, dotted, resume_override
 
@@ -57,11 +58,15 @@ class SavedPolicy:
             )
         own = self.settings["env"]
         own = upgraded_settings({"env": own}, defaults_for({}, dotted({"env": own})))["env"]
+        # A simulated market may have left out any key that has a default.
+        known = own if "path" in own else {*own, *(field.name for field in fields(Market))}
         for key in given:
-            if key not in own:
-                hint = suggestion(f"env.{key}", (f"env.{name}" for name in own))
+            if key not in known:
+                hint = suggestion(f"env.{key}", (f"env.{name}" for name in known))
                 hint = hint or " Choose another kind of market with env=CHOICE."
                 raise InputError(f"env.{key} is not a setting of this policy's market.{hint}")
+        if "parts" in given:
+            given = given | {"parts": _merged(own.get("parts"), given["parts"])}
         return dict(own | given)
 
 
@@ -69,11 +74,13 @@ def find_policy(settings: Mapping[str, Any]) -> SavedPolicy:
     """Load what `policy` names: a run's folder, a policy file, or a run in `tracking.uri`."""
     name = str(settings["policy"])
     path = Path(name).expanduser()
+    if name == "pretrained" and not (path / RECORD).exists():
+        return _load(path)
     if name and path.exists():
         return _load(_file_in(path) if path.is_dir() else path)
     if not _RUN_ID.fullmatch(name):
         raise InputError(
-            f"policy={name} does not exist: name a run's folder, a policy file,"
+            f"policy={name} does not exist: name pretrained, a run's folder, a policy file,"
             " or an MLflow run id of 32 characters"
         )
     address = Address.parse(settings["tracking"]["uri"], Path.cwd())
@@ -92,6 +99,12 @@ def portable(settings: Mapping[str, Any], problem: "Problem") -> dict[str, Any]:
     return _completed(problem)._portable(kept)
 
 
+def _merged(own: Any, given: Any) -> Any:
+    if not (isinstance(own, Mapping) and isinstance(given, Mapping)):
+        return given
+    return {**own, **{key: _merged(own.get(key), value) for key, value in given.items()}}
+
+
 def _file_in(path: Path) -> Path:
     folder = RunFolder(path)
     if folder.policy.exists():
@@ -107,6 +120,6 @@ def _file_in(path: Path) -> Path:
 
 def _load(file: Path) -> SavedPolicy:
     # Imported late, so that a wrong name is refused without waiting for PyTorch.
-    from vwap_exp.policies.storage import load_policy, load_settings
+    from vwap_exp.policies.storage import load_policy
 
-    return SavedPolicy(load_policy(file), load_settings(file))
+    return SavedPolicy.of(load_policy(file))

@@ -35,7 +35,7 @@ def record_run(problem: Problem, wanted: Record, address: Address, job: Job) -> 
                 saved, result = prepared.score()
                 save_policy(saved.policy, folder.policy, saved.settings)
                 artefacts = [folder.policy, *write_results(problem, saved.policy, result, folder)]
-                metrics = prepared.training.summary() | result.metrics
+                metrics = prepared.summary() | result.metrics
                 run.finish(metrics, result.validation_score, artefacts)
     if job.sweep:
         tell(f"{record.name}: finished, score {result.validation_score:.3g}")
@@ -54,7 +54,11 @@ def train_and_record(problem: Problem, wanted: Record, address: Address, job: Jo
 
 def _fit(prepared: PreparedRun, run: TrackedRun, job: Job) -> None:
     path, seconds = run.folder.checkpoint, prepared.settings["checkpoint_seconds"]
-    callbacks = [Checkpointer(path, seconds, run.save_curves)]
+
+    def checkpoints(fold: int | None) -> Checkpointer:
+        own = path if fold is None else path.with_name(f"fold_{fold}.ckpt")
+        return Checkpointer(own, seconds, run.save_curves)
+
     name = run.record.name if job.is_command else None
     with chdir(job.folder) if job.works_in_folder else nullcontext():
-        prepared.fit(name, run.add_epoch, callbacks, path if path.exists() else None)
+        prepared.fit(name, run.add_epoch, checkpoints)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from vwap_exp._config.settings import call_with, training_settings
+from vwap_exp._progress import Track, silently
 from vwap_exp._sources import source
 from vwap_exp.data._keys import DAY_KEYS as DAY_KEYS
 from vwap_exp.data._keys import READER_KEYS as READER_KEYS
@@ -12,10 +13,14 @@ from vwap_exp.market.parameters import Market
 if TYPE_CHECKING:
     from vwap_exp.evaluation.problem import Problem
 
+_POOLED = "vwap_exp.networks.pooled.Pooled"
 
-def make_problem(settings: Mapping[str, Any], bars: Any = None) -> "Problem":
+
+def make_problem(
+    settings: Mapping[str, Any], bars: Any = None, track: Track = silently
+) -> "Problem":
     """`bars` are DataFrames that take the place of `env.path`."""
-    return _recorded(settings, bars) if "path" in settings["env"] else _simulated(settings)
+    return _recorded(settings, bars, track) if "path" in settings["env"] else _simulated(settings)
 
 
 def market_of(env: str = "env2", **changes: Any) -> Market:
@@ -32,13 +37,18 @@ def _simulated(settings: Mapping[str, Any]) -> "Problem":
     return call_with(SimulatedProblem, "evaluation", evaluation, market=market, seed=seed)
 
 
-def _recorded(settings: Mapping[str, Any], bars: Any) -> "Problem":
-    from vwap_exp.data.days import load_days
+def _recorded(settings: Mapping[str, Any], bars: Any, track: Track) -> "Problem":
+    from vwap_exp.evaluation._panel import read_symbols
 
     env = dict(settings["env"])
     options = {key: env.pop(key, None) for key in DAY_KEYS + READER_KEYS}
-    days = load_days(source(env.pop("path"), bars), **options)
+    notes: list[str] = []
+    days = read_symbols(
+        source(env.pop("path"), bars), options, env.get("test_fraction"), notes, track
+    )
     # Imported late, so that a bad file is refused before PyTorch loads.
     from vwap_exp.evaluation.recorded import RecordedProblem
 
-    return call_with(RecordedProblem, "env", env, days=days, seed=settings["seed"])
+    pooled = settings.get("network", {}).get("_target_") == _POOLED
+    given = {"seed": settings["seed"], "_pooled": pooled, "_notes": notes, "_track": track}
+    return call_with(RecordedProblem, "env", env, days=days, **given)

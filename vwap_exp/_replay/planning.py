@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vwap_exp.data.calendar import Dates
+from vwap_exp.data.calendar import Calendar, Dates
 from vwap_exp.data.days import TradingDays
 from vwap_exp.market.parameters import Array
 
@@ -78,6 +78,14 @@ class Planner(Protocol):
     @property
     def memory(self) -> int:
         """How many earlier days it needs to do its best."""
+
+    @property
+    def calendar(self) -> Calendar | None:
+        """The bars that it was made for, unless it serves any."""
+
+    @property
+    def stiffness(self) -> float:
+        """The cost of a child over that of a gap, as it learned them."""
 
     def prepare(self, upcoming: Sequence[Upcoming]) -> Plans:
         """Work out what earlier days tell. The rows are all the dates, in the order given."""

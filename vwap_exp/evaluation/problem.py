@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -62,6 +62,14 @@ class _BaseProblem(ABC):
 
     def for_trading(self, policy: "NeuralPolicy") -> Policy:
         """The policy to save and to score, given the learner's."""
+        return policy
+
+    def _earlier_folds(self) -> "Mapping[int, _BaseProblem]":
+        """Under walk-forward, the problems that need policies of their own, by number."""
+        return {}
+
+    def _after(self, earlier: Sequence[Any], policy: Any) -> Any:
+        """The policy of the whole run, given those of the earlier folds."""
         return policy
 
     def _stopping_rule(self, target_regret: float) -> Callable[[Policy], bool]:

@@ -1,46 +1,58 @@
-"""Training on recorded days, and scoring on the latest of them."""
+"""Training on the recorded days of one symbol or many, and scoring on the latest dates."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from vwap_exp._replay.days import OBJECTIVES, RecordedDays, UnitMarket, replay
+from vwap_exp._execution.costs import Costs
+from vwap_exp._progress import Track, silently
+from vwap_exp._replay.days import OBJECTIVES, UnitMarket
 from vwap_exp._replay.signals import VolumeCurve
 from vwap_exp._sources import absolute
-from vwap_exp.checks import check_choice, check_count, check_number
-from vwap_exp.data.days import TradingDays, split_days
+from vwap_exp.checks import check_choice, check_count
+from vwap_exp.data.days import Split, TradingDays
 from vwap_exp.errors import InputError
+from vwap_exp.evaluation._courses import CurveCourse, PooledCourse
+from vwap_exp.evaluation._panel import Fold, Panel, listed, training_days
+from vwap_exp.evaluation._trading import Stretch, backtests, in_lots
 from vwap_exp.evaluation.backtest import BASIS_POINTS, Backtest, Impacts
-from vwap_exp.evaluation.comparison import compare
+from vwap_exp.evaluation.comparison import _compare
 from vwap_exp.evaluation.problem import Result, _BaseProblem, check_finite
 from vwap_exp.evaluation.validation import Validation
-from vwap_exp.market.parameters import MAX_STEPS, Array
+from vwap_exp.market._objectives import BY_NAME, REALISED_CURVE, RealisedCurve
 from vwap_exp.market.streams import Stream, random_stream
-from vwap_exp.policies._own import OwnPolicy
-from vwap_exp.policies.bar_policy import BarPolicy
+from vwap_exp.networks.pooled import _PooledActor
+from vwap_exp.policies._pooled import PooledPolicy
+from vwap_exp.policies.bar_policy import BarPolicy, _learned_since
 from vwap_exp.policies.base import Policy
-from vwap_exp.policies.baselines import Pov, Twap
-from vwap_exp.policies.closed_form import ClosedForm
-from vwap_exp.policies.curves import StaticCurve
 from vwap_exp.policies.neural import NeuralPolicy
 from vwap_exp.policies.orders import OrderRules
-from vwap_exp.policies.plans import plan_of
+from vwap_exp.policies.storage import _pretrained
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 USUAL_ORDER = 0.01  # of a day's volume, when no quantity is given
 
+# Training starts from the pretrained policy with fewer days over all symbols, or fewer dates.
+_ENOUGH_DAYS, _ENOUGH_DATES = 200, 60
+
 
 class RecordedProblem(_BaseProblem):
-    """The arguments are described in conf/env/bars.yaml."""
+    """The arguments are described in conf/env/bars.yaml. `days` may also be {symbol: days}.
+
+    `_pooled` says whether it serves the pooled network, or one that bends a symbol's static curve.
+    It scores any policy. With many symbols, `days`, `split`, `past` and `curve` are the first's.
+    """
 
     def __init__(
         self,
-        days: TradingDays,
+        days: TradingDays | Mapping[str, TradingDays],
         *,
         seed: int,
         test_fraction: float,
@@ -52,135 +64,250 @@ class RecordedProblem(_BaseProblem):
         permanent_impact: float,
         temporary_impact: float,
         tracking_weight: float,
+        half_spread_bp: float = 0.0,
+        fee_bp: float = 0.0,
+        impact_bp: float = 0.0,
+        folds: int = 1,
+        fold: int | None = None,
+        start_from: str = "auto",
+        _pooled: bool = False,
+        _notes: Sequence[str] = (),
+        _track: Track = silently,
     ) -> None:
         check_count("seed", seed, least=0)
         check_choice("env.objective", objective, OBJECTIVES)
-        check_number("env.tracking_weight", tracking_weight, above=0)
-        _check_bars(days)
-        self.days, self.seed, self.tracking_weight = days, seed, tracking_weight
-        self.split = train, validation, _ = split_days(days, test_fraction)
-        self.past = days[: len(train) + len(validation)]
-        self.curve = VolumeCurve.fit(self.past.volume)
+        check_choice("env.start_from", start_from, ("auto", "pretrained", "scratch"))
+        self.seed, self.tracking_weight = seed, tracking_weight
         self.impacts = Impacts(permanent_impact, temporary_impact)
-        if quantity is None:
-            quantity = float(f"{USUAL_ORDER * VolumeCurve.fit(train.volume).level:.1g}")
-        self.rules = OrderRules(side, quantity, lot, max_participation)
+        self._costs = Costs(
+            half_spread_bp, fee_bp, impact_bp, permanent_impact, temporary_impact, tracking_weight
+        )
+        symbols = days if isinstance(days, Mapping) else {"": days}
+        self._panel = panel = Panel.of(symbols, test_fraction, folds, _notes)
+        if fold is not None:
+            check_count("env.fold", fold, most=folds)
+        self._folds = panel.folds if fold is None else [panel.folds[fold - 1]]
+        self._objective, self._start_from, self._track = BY_NAME[objective], start_from, _track
+        self._pooled = _pooled and isinstance(self._objective, RealisedCurve)
+        self._latest: tuple[Policy, dict[str, dict[str, Backtest]]] | None = None
 
-        self.market = self._unit_market(objective)
-        curve = VolumeCurve.fit(train.volume)
-        # The first day has no past from which to take a level.
-        self.source = RecordedDays(self.market, replay(self.market, curve, train.volume, first=1))
-        self.validation = Validation(self.market, curve, self.past.volume, first=len(train))
+        self._rules, stiffness = {}, []
+        for name, each in symbols.items():
+            early = panel.early(name)
+            level, bars = VolumeCurve.fit(early.volume).level, len(each.calendar)
+            size = float(f"{USUAL_ORDER * level:.1g}") if quantity is None else quantity
+            self._rules[name] = OrderRules(side, size, lot, max_participation)
+            stiffness.append(self._costs.stiffness(size, _price(early), level, bars, bars))
+        self.days, self.rules = next(iter(symbols.values())), next(iter(self._rules.values()))
+        bars = max(len(each.calendar) for each in symbols.values())
+        self.market = UnitMarket.of(bars, objective, float(np.median(stiffness)))
+        self._turn_to(self._folds[-1])
+
+    @property
+    def source(self) -> Any:  # type: ignore[override]
+        return self._course.source
+
+    @property
+    def validation(self) -> Validation:
+        return self._curve_course.validation
+
+    @property
+    def curve(self) -> VolumeCurve:
+        return VolumeCurve.fit(self.past.volume)
 
     def describe(self) -> list[str]:
-        lines = [self.days.describe()]
-        for name, days in zip(("Training", "Validation", "Test"), self.split, strict=True):
-            lines.append(f"{name} days: {len(days):,}, {days.dates[0]} to {days.dates[-1]}.")
-        rules = self.rules
-        even = np.full((1, self.market.steps), rules.quantity / self.market.steps)
-        cost = BASIS_POINTS * self.impacts.concession(even).mean() / self._price
-        lines.append(
-            f"Order: {rules.side} {rules.quantity:,.12g} a day, which is "
-            f"{rules.quantity / self.curve.level:.2%} of a usual day's volume. "
-            + (f"Traded evenly, its impact costs {cost:,.3g} bp." if cost else "It has no impact.")
-        )
-        return lines
+        lines = self._panel.describe()
+        for fold in self._folds:
+            lead = f"Fold {fold.number}. " if len(self._panel.folds) > 1 else ""
+            for name, dates in zip(("Training", "Validation", "Test"), fold[1:], strict=True):
+                lines.append(f"{lead}{name} days: {len(dates):,}, {dates[0]} to {dates[-1]}.")
+        if unscored := [name for name in self._rules if not self._stretches(name)]:
+            lines.append(
+                f"Not scored, with no test day or under {self._panel.fewest_earlier()} days"
+                f" before it: {listed(unscored)}."
+            )
+        if self._pooled and self._starts_pretrained:
+            lines.append("Training starts from the pretrained policy. See env.start_from.")
+        return [*lines, self._order()]
 
     def test(self, policy: Policy, epoch: int) -> dict[str, float]:
-        metrics = self.validation.scores(policy)
+        metrics = self._validated(policy) if _is_pooled(policy) else self._course.test(policy)
         check_finite(metrics)
         return metrics
 
     def for_trading(self, policy: NeuralPolicy) -> BarPolicy:
-        """The actor, on the curve of all days before the test, as far as validation trusts it."""
-        trust = self.validation.trust(policy)
-        return BarPolicy(policy, self.market, self.days.calendar, self.curve, trust, self.rules)
+        """The actor, with all else that it needs, as far as validation trusts it."""
+        return self._course.for_trading(policy)
 
     def score(self, policy: Policy) -> Result:
-        suited, notes = self._suited(policy)
-        checked = self.validation.scores(suited.neural, suited.trust)
-        result = compare(
-            self.backtests(policy),
-            random_stream(self.seed, Stream.FINAL_TESTS),
-            tracking_weight=self.tracking_weight,
-            validation_score=checked[self.validation.criterion],
-        )
-        if suited.trust < 1:
-            notes.append(
-                f"The policy keeps {suited.trust:.0%} of the learner's departure from the static "
-                "curve: its training and validation days support no more."
-            )
-        metrics = result.metrics | {"trust": suited.trust}
-        return replace(result, metrics=metrics, notes=[*result.notes, *notes])
+        policy = self._tradable(policy)
+        tested = self._backtests(policy)
+        checked = self._validated(policy)[self._objective.criterion(self.market.temporary_impact)]
+        rng = random_stream(self.seed, Stream.FINAL_TESTS)
+        result = _compare(tested, rng, self.tracking_weight, checked, self._panel)
+        metrics, notes = self._about(policy)
+        return replace(result, metrics=result.metrics | metrics, notes=[*result.notes, *notes])
 
-    def backtests(self, policy: Policy) -> dict[str, Backtest]:
-        """The policy and its rivals, on the test days."""
-        learned = self._suited(policy)[0].plan(self.days.volume, first=len(self.past))
-        return {
-            name: Backtest.run(plan, self.split.test, self.rules, self.impacts)
-            for name, plan in {"learned": learned, **self._rival_plans()}.items()
-        }
+    def backtests(self, policy: Policy, symbol: str | None = None) -> dict[str, Backtest]:
+        """The policy and its rivals on the test days of a symbol: by default, the first."""
+        tested = self._backtests(policy)
+        return dict(tested[next(iter(tested)) if symbol is None else symbol])
+
+    def _earlier_folds(self) -> dict[int, Self]:
+        problems = {fold.number: copy(self) for fold in self._folds[:-1]}
+        for fold in self._folds[:-1]:
+            problems[fold.number]._turn_to(fold)
+        return problems
+
+    def _after(self, earlier: Sequence[Any], policy: Any) -> Any:
+        return replace(policy, earlier=tuple(earlier)) if earlier else policy
 
     def _checksum(self) -> int | None:
-        return zlib.crc32(self.past.volume.tobytes())
+        mark = 0
+        for days in self._panel.symbols.values():
+            past = days[days.dates < self._fold.test[0]]
+            for values in (past.volume, past.bar_price) if self._pooled else (past.volume,):
+                mark = zlib.crc32(values.tobytes(), mark)
+        return mark
 
     def _portable(self, settings: dict[str, Any]) -> dict[str, Any]:
         env = settings["env"] | {"path": absolute(settings["env"]["path"])}
-        return settings | {"env": env, "learned_until": str(self.past.dates[-1])}
+        return settings | {"env": env, "learned_until": str(self._fold.validation[-1])}
 
     def _admit(self, policy: Policy, trained_with: Mapping[str, Any]) -> list[str]:
-        until = trained_with.get("learned_until", "")
-        if not any(str(date) <= until for date in self.split.test.dates):
+        if isinstance(policy, PooledPolicy):  # It knows its own days, and `score` tells of them.
             return []
-        return [
-            f"Warning: the policy learned from days up to {until}, and some test days are no"
-            " later. The score may flatter it."
-        ]
+        doubt = _learned_since(trained_with.get("learned_until", ""), self._folds[0].test)
+        return [doubt] if doubt else []
 
     def _figures(self, policy: Policy) -> "dict[str, Figure]":
-        from vwap_exp.evaluation._backtest_figure import backtest_figure  # Matplotlib is slow.
+        from vwap_exp.evaluation import _backtest_figure as figures  # Matplotlib is slow.
 
-        return {"backtest": backtest_figure(self.backtests(policy))}
+        tested = self._backtests(policy)
+        if len(tested) > 1:
+            return {"backtest": figures._panel_figure(tested)}
+        return {"backtest": figures.backtest_figure(self.backtests(policy))}
 
-    def _suited(self, policy: Policy) -> tuple[BarPolicy | OwnPolicy, list[str]]:
-        """The policy as it can trade these days, and a note if that took a change."""
-        if not isinstance(policy, BarPolicy):
-            return OwnPolicy.of(policy, self.market, self.curve), []
-        if policy.calendar.slots == self.days.calendar.slots:
-            return policy, []
-        note = "These days have other bars than the policy's, so it bends this file's own curve."
-        return policy.moved_to(self.days.calendar, self.curve), [note]
-
-    def _rival_plans(self) -> dict[str, Array]:
-        market = self._unit_market("participation")
-        past = replay(market, self.curve, self.past.volume, first=1)
-        rivals = {
-            "regression": self.validation.regression(),
-            "static_curve": StaticCurve(market.mandate),
-            "closed_form": ClosedForm(market.calibrated(past)),
-            "pov": Pov(market.mandate),
-            "twap": Twap(market.mandate),
-        }
-        paths = replay(market, self.curve, self.days.volume, first=len(self.past))
-        return {name: plan_of(rival, market, paths) for name, rival in rivals.items()}
+    def _turn_to(self, fold: Fold) -> None:
+        """Make this the fold that is trained."""
+        self._fold, days = fold, self.days
+        self.split = Split(*(days[np.isin(days.dates, dates)] for dates in fold[1:]))
+        self.past = days[days.dates < fold.test[0]]
+        for name in ("_curve_course", "_pooled_course"):
+            vars(self).pop(name, None)
 
     @property
-    def _price(self) -> float:
-        return float(np.abs(self.split.train.close).mean()) or 1.0
+    def _course(self) -> CurveCourse | PooledCourse:
+        if self._pooled:
+            return self._pooled_course
+        beyond = {
+            "many symbols": len(self._rules) > 1,
+            "env.folds": len(self._panel.folds) > 1,
+            "env.objective=slippage": self._objective.name == "slippage",
+            "env.start_from=pretrained": self._start_from == "pretrained",
+        }
+        for wish in filter(beyond.get, beyond):
+            raise InputError(
+                f"training with {wish} needs network=pooled, and env.objective=vwap or slippage"
+            )
+        return self._curve_course
 
-    def _unit_market(self, objective: str) -> UnitMarket:
-        bars = len(self.days.calendar)
-        # Of the permanent impact's cost, only b·h/2 for each squared speed depends on the plan.
-        impact = self.impacts.temporary + self.impacts.permanent / (2 * bars)
-        tracking_penalty = self.tracking_weight / bars**2
-        ratio = impact * self.rules.quantity / self._price / tracking_penalty
-        return UnitMarket.of(bars, objective, ratio)
+    @cached_property
+    def _curve_course(self) -> CurveCourse:
+        return CurveCourse(self.past, training_days(len(self.past)), self.market, self.rules)
 
+    @cached_property
+    def _pooled_course(self) -> PooledCourse:
+        start = _pretrained() if self._starts_pretrained else None
+        goal = self._objective if isinstance(self._objective, RealisedCurve) else REALISED_CURVE
+        rules = in_lots(self.rules, self.past) if len(self._rules) == 1 else self.rules
+        return PooledCourse(self._panel, self._fold, goal, self.market, rules, start)
 
-def _check_bars(days: TradingDays) -> None:
-    bars = len(days.calendar)
-    if not 2 <= bars <= MAX_STEPS:
-        raise InputError(
-            f"a schedule needs from 2 to {MAX_STEPS:,} bars in a day, and these days have "
-            f"{bars:,}: change env.bar or env.hours"
+    @property
+    def _starts_pretrained(self) -> bool:
+        days = sum(len(each.dates) for each in self._panel.on(self._fold.train))
+        short = days < _ENOUGH_DAYS or len(self._fold.train) < _ENOUGH_DATES
+        return short if self._start_from == "auto" else self._start_from == "pretrained"
+
+    def _stretches(self, symbol: str) -> list[Stretch]:
+        days, fewest = self._panel.symbols[symbol], self._panel.fewest_earlier()
+        edges = [np.searchsorted(days.dates, each.test[[0, -1]] + [0, 1]) for each in self._folds]
+        return [Stretch(days, first, end) for first, end in edges if fewest <= first < end]
+
+    def _tradable(self, policy: Policy) -> Policy:
+        """A learner's own pooled policy lacks the rest of what trading needs."""
+        raw = isinstance(policy, NeuralPolicy) and isinstance(policy.actor, _PooledActor)
+        return self._pooled_course.for_trading(policy) if raw else policy  # type: ignore[arg-type]
+
+    def _backtests(self, policy: Policy) -> dict[str, dict[str, Backtest]]:
+        """By symbol. The latest are kept for the figures, unless their policy could change."""
+        if not (_is_pooled(policy) and self._latest and self._latest[0] is policy):
+            scored = [name for name in self._rules if self._stretches(name)]
+            if not scored:
+                raise InputError("no symbol has days both before and among the test dates")
+            traded = self._tradable(policy)
+            tested = {
+                name: backtests(self._stretches(name), traded, self._rules[name], self._costs)
+                for name in self._track(scored, "Backtesting symbols")
+            }
+            self._latest = policy, tested
+        return self._latest[1]
+
+    def _validated(self, policy: Policy) -> dict[str, float]:
+        if isinstance(policy, PooledPolicy):
+            return self._pooled_course.scores(policy)
+        name = next(name for name in self._rules if self._stretches(name))
+        return self._stretches(name)[-1].validated(policy, self.market)
+
+    def _about(self, policy: Policy) -> tuple[dict[str, float], list[str]]:
+        """The policy's own metrics, and what its user should know of it."""
+        trust, notes = getattr(policy, "trust", 1.0), []
+        metrics, symbols = {"trust": trust}, self._panel.symbols.values()
+        if isinstance(policy, PooledPolicy):
+            tested = (days[days.dates >= self._folds[0].test[0]] for days in symbols)
+            notes += [doubt for doubt in map(policy._overlap, tested) if doubt][:1]
+            if policy.start_from:
+                metrics["learning_kept"] = kept = float(policy._actor.aim.kept)
+                notes.append(
+                    f"The policy is the pretrained one, with {kept:.0%} of what was learned here:"
+                    " as much as the validation days are sure of."
+                )
+        elif isinstance(policy, BarPolicy) and any(
+            days.calendar.slots != policy.calendar.slots for days in symbols
+        ):
+            notes.append(
+                "These days have other bars than the policy's, so it bends this file's own curve."
+            )
+        if trust < 1:
+            notes.append(
+                f"The policy keeps {trust:.0%} of the learner's departure from the static "
+                "curve: its training and validation days support no more."
+            )
+        return metrics, notes
+
+    def _order(self) -> str:
+        rules, sizes = self.rules, {each.quantity for each in self._rules.values()}
+        if len(self._rules) > 1:
+            size = f"{rules.quantity:,.12g}" if len(sizes) == 1 else "about 1% of a usual day"
+            return (
+                f"Order: {rules.side} {size} of each symbol a day, with {self._costs.describe()}."
+            )
+        bars, curve, price = self.market.steps, self.curve, _price(self.split.train)
+        even = np.full(bars, rules.quantity / bars)
+        market = np.full(bars, curve.level / bars), np.full(bars, price)
+        worse = self._costs.concession(even, even.cumsum(), *market, bars)
+        cost = BASIS_POINTS * worse.mean() / price
+        what = "spread and impact cost" if self._costs.half_spread_bp else "impact costs"
+        return (
+            f"Order: {rules.side} {rules.quantity:,.12g} a day, which is "
+            f"{rules.quantity / curve.level:.2%} of a usual day's volume. "
+            + (f"Traded evenly, its {what} {cost:,.3g} bp." if cost else "It has no impact.")
         )
+
+
+def _is_pooled(policy: Policy) -> bool:
+    return isinstance(policy, PooledPolicy)
+
+
+def _price(days: TradingDays) -> float:
+    return float(np.abs(days.close).mean()) or 1.0

@@ -63,6 +63,10 @@ class RealisedCurve(Objective):
 
     name = "vwap"
     follows_curve = True
+    # For the pooled policy: the share of a bar's weight that goes by the squared move in price,
+    # and the times before and after the bar, in days, over which that move is taken.
+    price_share = 0.4
+    move_spans: tuple[float, ...] = (0.0,)
 
     def target_speed(
         self, market: "Market", paths: "Paths", steps: int | slice, inventory: "Array"
@@ -86,5 +90,20 @@ class RealisedCurve(Objective):
         return validated
 
 
+class Slippage(RealisedCurve):
+    """Slippage is the sum of each bar's gap times the next move in price.
+
+    Its own square is too noisy to learn from. This keeps the terms of that square that do not
+    average out: those of one bar, and of bars close enough to share a trend.
+    """
+
+    name = "slippage"
+    price_share = 0.9
+    move_spans = (0.0, 0.03, 0.08)
+
+    def criterion(self, impact: float) -> str:
+        return "validation_cost"
+
+
 PARTICIPATION, REALISED_CURVE = Participation(), RealisedCurve()
-BY_NAME = {each.name: each for each in (REALISED_CURVE, PARTICIPATION)}
+BY_NAME = {each.name: each for each in (REALISED_CURVE, PARTICIPATION, Slippage())}

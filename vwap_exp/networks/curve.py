@@ -44,16 +44,13 @@ class CurveActor(Actor):
         super().__init__(scales, initial_std)
         self.aim = Aim(scales, knots)
         self.coefficients = Coefficients(scales, knots, 2)
-        ratio = _observed_impact(scales) / scales.mandate.tracking_penalty
-        self.slack = scales.mandate.dt * (math.sqrt(0.25 + ratio) - 0.5)
+        self.slack = _usual_slack(scales)
 
     def rule(self, time: Tensor, signals: Tensor) -> LinearRule[Tensor]:
         mandate = self.scales.mandate
         log_slack, log_std = self.coefficients(time).unbind(-1)
         later = (mandate.horizon - mandate.dt - time).clamp(min=0)
-        slack = (self.slack * log_slack.exp()).minimum(later)
-        gain = 1 / (mandate.dt + slack)
-        kept = 1 - slack / later.clamp(min=mandate.dt)
+        gain, kept = _approach(self.slack * log_slack.exp(), later, mandate.dt)
         return LinearRule(gain, -gain * kept * self.aim(time, signals), self.std(log_std))
 
     def forward(self, state: State[Tensor]) -> tuple[Tensor, Tensor]:
@@ -74,21 +71,28 @@ class CurveCritic(nn.Module):
     def forward(self, state: State[Tensor]) -> Tensor:
         scales, mandate = self.scales, self.scales.mandate
         slope, bend, level = self.coefficients(state.time).split(self.sizes, -1)
-        time_left = (mandate.horizon - state.time).clamp(min=mandate.dt)
+        time_left = self._time_left(state).clamp(min=mandate.dt)
         tracking = mandate.tracking_penalty * (USUAL_GAP * mandate.inventory / mandate.dt) ** 2
         level = (tracking + scales.cost) * time_left * affine(level, self.signals(state.signals))
         selling = scales.speed * slope[..., 0] + bend[..., 0].exp() * state.inventory / time_left
         return state.wealth + level - _observed_impact(scales) * selling * state.inventory
 
+    def _time_left(self, state: State[Tensor]) -> Tensor:
+        return self.scales.mandate.horizon - state.time
+
 
 class CurveActionCritic(nn.Module):
     """Q = the value of what is left, less the impact and the cost of missing its own aim."""
 
-    def __init__(self, scales: Scales, knots: Sequence[int]) -> None:
+    def __init__(
+        self,
+        scales: Scales,
+        knots: Sequence[int],
+        _parts: tuple[nn.Module, nn.Module] | None = None,
+    ) -> None:
         super().__init__()
         self.scales = scales
-        self.after = CurveCritic(scales, knots)
-        self.aim = Aim(scales, knots)
+        self.after, self.aim = _parts or (CurveCritic(scales, knots), Aim(scales, knots))
 
     def forward(self, state: State[Tensor], speed: Tensor) -> Tensor:
         mandate = self.scales.mandate
@@ -97,6 +101,17 @@ class CurveActionCritic(nn.Module):
         after = replace(state, cash=state.cash + sold * paid, inventory=state.inventory - sold)
         miss = after.inventory - self.aim(state.time, state.signals)
         return self.after(after) - mandate.tracking_penalty / mandate.dt * miss**2
+
+
+def _approach(slack: Tensor, later: Tensor, dt: float | Tensor) -> tuple[Tensor, Tensor]:
+    """The gain on the inventory, and the share of the aim to head for, with `later` time left."""
+    slack = slack.minimum(later)
+    return 1 / (dt + slack), 1 - slack / later.clamp(min=dt)
+
+
+def _usual_slack(scales: Scales) -> float:
+    ratio = _observed_impact(scales) / scales.mandate.tracking_penalty
+    return scales.mandate.dt * (math.sqrt(0.25 + ratio) - 0.5)
 
 
 def _observed_impact(scales: Scales) -> float:

@@ -28,17 +28,21 @@ class OwnPolicy:
 
     @classmethod
     def of(cls, policy: Policy, market: UnitMarket, curve: VolumeCurve) -> Self:
-        if isinstance(policy, NeuralPolicy) and len(policy.actor.scales.signal_mean) == 1:
-            raise InputError(
-                "this policy was trained on the simulator, and cannot trade recorded bars: "
-                "score it with env=env1 or env=env2, or train one with env=bars"
-            )
+        check_trades_bars(policy)
         mandate = getattr(policy, "mandate", None)
         in_units = _InItsUnits(policy, mandate) if isinstance(mandate, Mandate) else policy
         return cls(in_units, market, curve)
 
     def plan(self, volume: Array, first: int) -> Array:
         return plan_of(self.neural, self.market, replay(self.market, self.curve, volume, first))
+
+
+def check_trades_bars(policy: Policy) -> None:
+    if isinstance(policy, NeuralPolicy) and len(policy.actor.scales.signal_mean) <= 2:
+        raise InputError(
+            "this policy was trained on the simulator, and cannot trade recorded bars: "
+            "score it with env=env1 or env=env2, or train one with env=bars"
+        )
 
 
 @dataclass(frozen=True)

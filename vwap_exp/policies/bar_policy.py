@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from vwap_exp._replay.days import UnitMarket, replay
 from vwap_exp._replay.signals import MEMORY_DAYS, VolumeCurve
 from vwap_exp.checks import check_number
-from vwap_exp.data.calendar import Calendar
+from vwap_exp.data.calendar import Calendar, Dates
+from vwap_exp.data.days import TradingDays
 from vwap_exp.errors import InputError
 from vwap_exp.market.parameters import Array, Mandate
 from vwap_exp.market.state import State
@@ -68,17 +69,22 @@ class BarPolicy(Policy):
             " score it on a file, with env.path=FILE"
         )
 
+    def _overlap(self, days: TradingDays) -> str | None:
+        """A warning, if a score on these days would flatter it."""
+        return _learned_since(getattr(self, "_settings", {}).get("learned_until", ""), days.dates)
+
     def to_dict(self) -> dict[str, Any]:
         """All but the actor, as plain containers."""
         parts = {name: asdict(getattr(self, name)) for name in ("market", "curve", "rules")}
-        return parts | {"calendar": self.calendar.to_dict(), "trust": self.trust}
+        calendar = None if self.calendar is None else self.calendar.to_dict()
+        return parts | {"calendar": calendar, "trust": self.trust}
 
     @classmethod
     def from_dict(cls, neural: NeuralPolicy, stored: dict[str, Any]) -> Self:
         return cls(
             neural,
             UnitMarket(**stored["market"]),
-            Calendar.from_dict(stored["calendar"]),
+            stored["calendar"] and Calendar.from_dict(stored["calendar"]),
             VolumeCurve(**stored["curve"]),
             stored["trust"],
             OrderRules(**stored["rules"]),
@@ -90,7 +96,7 @@ class ParentOrder:
 
     def __init__(self, policy: BarPolicy, rules: OrderRules, earlier: Array) -> None:
         self.rules = rules
-        self.bars_left = len(policy.calendar)
+        self.bars_left: int = earlier.shape[1]
         self.filled = 0.0
         self._policy = policy
         self._volume = np.vstack([earlier, np.zeros(self.bars_left)])
@@ -121,6 +127,15 @@ class ParentOrder:
         self.bars_left -= 1
         self._order = None
         return filled
+
+
+def _learned_since(until: str, dates: Dates) -> str | None:
+    if len(dates) == 0 or str(dates.min()) > until:
+        return None
+    return (
+        f"Warning: the policy learned from days up to {until}, and some test days are no"
+        " later. The score may flatter it."
+    )
 
 
 def _checked_days(volume: ArrayLike, bars: int) -> Array:

@@ -65,6 +65,10 @@ class Checkpointer(Callback):
         self._path, self._seconds, self._before_saving = path, seconds, before_saving
         self._due = 0.0
 
+    @property
+    def _latest(self) -> Path | None:
+        return self._path if self._path.exists() else None
+
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         # Lightning's handler for SIGTERM would leave in mid-epoch, with exit code 0.
         signals.listen()
