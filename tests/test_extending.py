@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from tests.processes import ROOT, Process
 from tests.runs import metrics_of
 
@@ -12,6 +14,7 @@ def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_sixth_algorithm_learns(workspace):
     (workspace / "my_conf/algo").mkdir(parents=True)
     (workspace / "my_conf/reinforce.py").write_text(blocks("python")[0])
@@ -26,3 +29,24 @@ def test_an_outside_agent_gets_a_regret():
     names = {}
     exec(blocks("python")[1], names)
     assert 0 < names["problem"].regret(names["agent"]) < 4.2
+
+
+@pytest.mark.slow
+def test_a_part_of_ones_own_is_trained_on_evaluated_and_reported(workspace):
+    (workspace / "my_conf/env").mkdir(parents=True)
+    (workspace / "my_conf/followers.py").write_text(blocks("python")[2])
+    (workspace / "my_conf/env/followed.yaml").write_text(blocks("yaml")[1])
+    arguments = blocks("sh")[1].split()[2:]
+    Process(workspace, *arguments, "env.steps=25", "hydra.run.dir=run").succeed()
+    metrics = metrics_of(workspace / "run")
+    assert "regret" not in metrics
+    assert metrics["gain_over_twap"] > 10 * metrics["gain_over_twap_error"]
+
+    harder = ("policy=run", "env.parts.followers.impact=4", "out=harder")
+    assert "--config-dir" in Process(workspace, *harder, command="evaluate").refusal()
+    Process(workspace, *arguments[:2], *harder, command="evaluate").succeed()
+    assert metrics_of(workspace / "harder")["parts_cost"] > metrics["parts_cost"] + 0.5
+
+    report = Process(workspace, *arguments[:2], "out=out", "log=false", command="report").succeed()
+    assert "Gain over TWAP" in report.out
+    assert len(list(workspace.glob("out/figures/*_one-path.png"))) == 1
