@@ -56,10 +56,10 @@ def test_the_share_closed_is_of_each_seeds_own_twap_and_pathwise_is_a_reference(
         assert "Pathwise" not in set(table.frame.get("Algorithm", []))
 
 
-def test_profiles_that_were_cut_to_the_same_param_stay_apart_and_are_played(tmp_path):
+def test_long_profiles_get_short_names_of_their_own_and_are_played(tmp_path):
     profiles = [[1.0001] * 1439 + [last] for last in (1.0, 2.0)]
     runs = [
-        stored(run(seed, params={"env.profile": str(each)[:6000]}), tmp_path, profile=each)
+        stored(run(seed, params={"env.profile": each}), tmp_path, profile=each)
         for seed, each in enumerate(profiles)
     ]
     report = report_of(runs)

@@ -19,8 +19,10 @@ PATHS = 100
 def policy_figure(problem: "SimulatedProblem", policy: Policy) -> Figure:
     market = problem.market
     paths = problem.source.draw(random_stream(problem.seed, Stream.FIGURES), PATHS)
-    figure = Figure(figsize=(12, 3.6), layout="constrained")
-    one, speed, inventory = figure.subplots(1, 3)
+    figure = Figure(figsize=(12, 3.6))
+    # Every run draws this. Laying it out to fit, and making ticks, would be most of its cost.
+    margins = {"left": 0.07, "right": 0.99, "bottom": 0.14, "top": 0.91, "wspace": 0.27}
+    one, speed, inventory = figure.subplots(1, 3, gridspec_kw=margins)
     for name, each, style in [
         ("learned", policy, LEARNED),
         ("optimum", problem.optimum, OPTIMUM),
@@ -35,5 +37,8 @@ def policy_figure(problem: "SimulatedProblem", policy: Policy) -> Figure:
     one.set(title="On one path", xlabel="Time", ylabel="Selling speed")
     speed.set(title=f"Mean of {PATHS} paths", xlabel="Time", ylabel="Selling speed")
     inventory.set(title=f"Mean of {PATHS} paths", xlabel="Time", ylabel="Inventory")
-    inventory.legend(frameon=False)
+    inventory.legend(frameon=False, loc="upper right")
+    for panel in figure.axes:
+        panel.locator_params(nbins=4)
+        panel.set_title(panel.get_title(), y=1.0)  # A fixed place spares measuring the ticks.
     return tidy(figure)

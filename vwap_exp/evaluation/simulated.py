@@ -108,7 +108,7 @@ class SimulatedProblem(_BaseProblem):
     def regret(self, policy: Policy) -> float:
         """The regret of the policy's mean action, as the final score measures it."""
         self._needed_optimum()
-        return float(self._accuracy({"": policy}).loc["", "regret"])
+        return float(self._accuracy({"": policy})["regret"].iloc[0])
 
     def score(self, policy: Policy) -> Result:
         mandate = self.market.mandate
@@ -125,7 +125,7 @@ class SimulatedProblem(_BaseProblem):
         else:
             policies = {"learned": policy, "optimum": self.optimum} | policies
             regret, best = (
-                accuracy["regret"].reindex(policies, fill_value=0.0),
+                accuracy["regret"].reindex(list(policies), fill_value=0.0),
                 self.optimum.expected_return,
             )
             table = pd.DataFrame({"regret": regret, "expected return": best - regret})

@@ -141,11 +141,11 @@ def _check_bounded(market: Market) -> None:
     """Trade one way, or there and back, over the last steps, at speeds far beyond any order's."""
     steps = np.arange(market.steps)[::-1, None]
     lengths = np.unique(np.geomspace(1, market.steps, 24).round())
-    ways = [
+    ways: list[Any] = [
         (steps < lengths) * np.where(steps < turn * lengths, -1.0, 1.0)
         for turn in (0, 0.2, 0.5, 0.8)
     ]
-    patterns = np.hstack([*ways, *(-each for each in ways)]) * market.inventory / market.horizon
+    patterns = np.hstack([*ways, -np.hstack(ways)]) * market.inventory / market.horizon
     paths = Simulator(market).draw(np.random.default_rng(0), 1)
     paths = paths.take(np.zeros(patterns.shape[1], dtype=int))
     still, large, huge = (

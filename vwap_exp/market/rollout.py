@@ -9,7 +9,7 @@ import numpy as np
 from vwap_exp.market import step as rules
 from vwap_exp.market._arrays import like, running_total, stacked
 from vwap_exp.market.parameters import Array, Market
-from vwap_exp.market.parts import Effect, Moment
+from vwap_exp.market.parts import Effect, Moment, Part
 from vwap_exp.market.paths import Paths
 from vwap_exp.market.state import A, Episodes, State
 
@@ -61,8 +61,8 @@ def play(
         return replace(episodes, states=episodes.states.with_memory(memory))
 
 
-def settle(market: Market, paths: Paths, first: State[Array], speeds: Array) -> Episodes[Array]:
-    """Apply the step rule to every step at once, given all the speeds that are wanted."""
+def settle(market: Market, paths: Paths, first: State[Any], speeds: Any) -> Episodes[Any]:
+    """Apply the step rule to every step at once, given all the wanted speeds: arrays or tensors."""
     if market._has_own_parts:
         return _settle_by_step(market, paths, first, speeds)
     wanted, speeds = speeds, rules.limit(market, speeds, paths.volume[:-1])
@@ -83,18 +83,23 @@ def settle(market: Market, paths: Paths, first: State[Array], speeds: Array) -> 
 
 
 def _all_effects(market: Market, paths: Paths, inventory: Array, speeds: Array) -> list[Effect]:
+    """Those of the built-in parts, which read neither the time nor the price."""
+
+    def effect(part: Part, number: int, steps: int | slice, held: Any) -> Effect:
+        known = inventory[steps], paths.volume[steps], speeds[steps]
+        return part.trade(
+            market, Moment(None, None, *known, rules._drawn(paths, steps, number), held)
+        )
+
     effects = []
     for number, part in enumerate(market._parts):
-        drawn = rules._drawn(paths, slice(-1), number)
-        now = Moment(None, None, inventory, paths.volume[:-1], speeds, drawn, part.start)
         if part.start is None:
-            effects.append(part.trade(market, now))
-            continue
-        # The one built-in part that has a state follows the speed alone.
-        rows = [Effect(held=part.start)]
-        for speed in speeds:
-            rows.append(part.trade(market, Moment(*[None] * 4, speed, None, rows[-1].held)))
-        effects.append(Effect(*(stacked(each) for each in list(zip(*rows[1:], strict=True))[:3])))
+            effects.append(effect(part, number, slice(market.steps), None))
+        else:
+            rows = [effect(part, number, 0, part.start)]
+            for index in range(1, market.steps):
+                rows.append(effect(part, number, index, rows[-1].held))
+            effects.append(Effect(*map(stacked, zip(*(row[:3] for row in rows), strict=True))))
     return effects
 
 

@@ -64,8 +64,8 @@ class Grids:
         return np.asarray(core * np.sinh(np.concatenate(ends)))
 
     def volumes(self, step: int) -> Array:
-        ends = np.cbrt([self._lowest[step], self._highest[step]])
-        return np.asarray(np.linspace(*ends, self.shape[0]) ** 3 * self._profile[step])
+        low, high = np.cbrt([self._lowest[step], self._highest[step]])
+        return np.asarray(np.linspace(low, high, self.shape[0]) ** 3 * self._profile[step])
 
     def volume_move(self, step: int) -> Array:
         """The matrix from values at the next step's volumes to their expectation at this one's."""

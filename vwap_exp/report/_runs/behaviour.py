@@ -84,9 +84,11 @@ class Replay:
         return {name: self.problem.score(each).metrics for name, each in self.references.items()}
 
     def reference_costs(self) -> dict[str, dict[str, float]]:
-        """Their costs alone, less the dust of TWAP's last inventory."""
+        """The means of their final tests alone, less the dust of TWAP's last inventory."""
         tests = self.problem._final_tests(self.references)
-        costs = {name: each.filter(like="_cost").mean().to_dict() for name, each in tests.items()}
+        costs = {
+            name: {key: each[key].mean() for key in each.columns} for name, each in tests.items()
+        }
         costs["TWAP"]["terminal_cost"] = round(costs["TWAP"]["terminal_cost"], 10)
         return costs
 

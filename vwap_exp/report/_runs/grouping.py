@@ -9,7 +9,6 @@ from vwap_exp._style import algorithm_colours
 from vwap_exp.report._runs.groups import Group, algorithm_order, split
 from vwap_exp.report._runs.names import DEFAULTS, name_markets, name_variants
 from vwap_exp.report._runs.runs import Run, data_mark, score_key, seed_of
-from vwap_exp.report._runs.stored import whole_params
 from vwap_exp.report.text import natural_order
 
 
@@ -56,7 +55,7 @@ def _identity(run: Run, ignore: Sequence[str]) -> Hashable:
 def _settings(run: Run, ignore: Sequence[str]) -> dict[str, str]:
     return {
         key: _plain(value)
-        for key, value in sorted(whole_params(run).items())
+        for key, value in sorted(run.params.items())
         if key != "seed" and not any(fnmatchcase(key, pattern) for pattern in ignore)
     }
 

@@ -1,7 +1,7 @@
-"""A run's own config.yaml, for what MLflow's params cannot hold: types, and long values."""
+"""A run's market, from its own config.yaml: MLflow's params are flat, and all text."""
 
 import ast
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import yaml
@@ -9,15 +9,6 @@ import yaml
 from vwap_exp.errors import InputError
 from vwap_exp.market.parameters import Market
 from vwap_exp.report._runs.runs import Run
-
-_MAYBE_CUT = 250  # No store cuts a shorter param.
-
-
-def whole_params(run: Run) -> dict[str, str]:
-    """Two long values that start alike must not pass for one setting."""
-    long = {key for key, value in run.params.items() if len(value) >= _MAYBE_CUT}
-    stored = _dotted(_config(run)) if long else ()
-    return run.params | {key: str(value) for key, value in stored if key in long}
 
 
 def market_of(run: Run) -> Market:
@@ -37,14 +28,6 @@ def _config(run: Run) -> dict[str, Any]:
     except yaml.YAMLError:
         return {}
     return settings if isinstance(settings, dict) else {}
-
-
-def _dotted(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in settings.items():
-        if isinstance(value, Mapping):
-            yield from _dotted(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
 
 
 def _nested(params: Mapping[str, str]) -> dict[str, Any]:

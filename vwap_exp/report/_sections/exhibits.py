@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -43,7 +44,9 @@ class Table:
     def latex(self) -> str:
         """A `tabular` that needs no package."""
         header, *rows = self._cells(for_latex)
-        rules = [{"selector": f"{at}rule", "props": ":hline;"} for at in ("top", "mid", "bottom")]
+        rules: Any = [
+            {"selector": f"{at}rule", "props": ":hline;"} for at in ("top", "mid", "bottom")
+        ]
         style = pd.DataFrame(rows, columns=header).style.hide().set_table_styles(rules)
         columns = "".join("r" if numeric else "l" for numeric in self.numeric)
         return str(style.to_latex(column_format=columns))
