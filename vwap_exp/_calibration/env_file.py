@@ -15,7 +15,7 @@ def sources(impacts: ImpactFit | None) -> dict[str, str]:
     return {
         "horizon": "chosen: one trading day",
         "steps": "the bars in a day",
-        "price": "fitted: the mean opening price",
+        "price": "fitted: the mean opening price, without its sign",
         "volatility": "fitted: price per √day",
         "volume": "fitted: the market's speed at the start, before the profile",
         "jump_rate": "fitted: jumps a day",

@@ -55,7 +55,10 @@ def fit_impacts(days: TradingDays, fills: pd.DataFrame) -> ImpactFit:
 
 
 def _by_bar(days: TradingDays, fills: pd.DataFrame) -> tuple[Array, Array, int]:
-    """Shares sold and money received, as [days, bars], and the number of fills in them."""
+    """Shares sold and money received, as [days, bars], and the number of fills in them.
+
+    A fill is in the shares of its own day, and the result in those of `days`.
+    """
     calendar = days.calendar
     # A fill that bears a bar's own stamp belongs to that bar, whichever end that is.
     dates, slots = calendar.place(calendar.clock.read(fills["time"]) - (calendar.stamp == "end"))
@@ -64,7 +67,7 @@ def _by_bar(days: TradingDays, fills: pd.DataFrame) -> tuple[Array, Array, int]:
     sold, proceeds = np.zeros_like(days.close), np.zeros_like(days.close)
     np.add.at(sold, cells, fills["sold"].to_numpy()[inside])
     np.add.at(proceeds, cells, (fills["sold"] * fills["price"]).to_numpy()[inside])
-    return sold, proceeds, int(inside.sum())
+    return sold / days.split[:, None], proceeds, int(inside.sum())
 
 
 def _with_error(slope: float, effect: Array, cause: Array) -> Estimate:

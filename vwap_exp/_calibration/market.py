@@ -40,7 +40,8 @@ def calibrate(
     return Market(
         horizon=1.0,
         steps=len(days.calendar),
-        price=float(days.open.mean()),
+        # The simulator needs a positive price. Its moves are added, so the level changes no order.
+        price=float(np.abs(days.open).mean()) or volatility,
         cash=0.0,
         inventory=participation * day_volume,
         permanent_impact=permanent,

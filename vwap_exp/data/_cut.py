@@ -7,15 +7,25 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vwap_exp.checks import check_choice
+from vwap_exp.data._exchanges import exchange_name, usual_hours
 from vwap_exp.data._prices import traded_prices
+from vwap_exp.data._seasons import exchange_clock, in_season, on_exchange
 from vwap_exp.data._splits import Splits, follow_splits
-from vwap_exp.data.calendar import Calendar, weekday
-from vwap_exp.data.clock import find_clock
+from vwap_exp.data.calendar import Calendar, Dates, join_spans, weekday
+from vwap_exp.data.clock import _OFFSET, Clock, find_clock
 from vwap_exp.data.grid import Grid, lay_out
-from vwap_exp.data.options import MINUTE, DateLike, parse_bar, parse_date, parse_hours
-from vwap_exp.data.rows import read_rows
-from vwap_exp.data.short_days import why_short
-from vwap_exp.data.slots import find_calendar
+from vwap_exp.data.options import (
+    DAY,
+    MINUTE,
+    DateLike,
+    format_hours,
+    parse_bar,
+    parse_date,
+    parse_hours,
+)
+from vwap_exp.data.rows import Rows, read_rows
+from vwap_exp.data.short_days import _why_closed, why_short
+from vwap_exp.data.slots import _find_calendar
 from vwap_exp.errors import InputError
 
 
@@ -39,8 +49,10 @@ class Cut:
         until = grid.until + MINUTE * self.trades
         to_come = (self.calendar.edges(grid.dates, "end")[:, regular] > until).sum(axis=1)
         counts = self.wanted & ~_weekend_spill(grid, self.calendar)
+        is_open = self.calendar._open_slots(grid.dates)[:, regular]
         return [
-            why_short(present[day], volume[day], extended=extended[day], to_come=to_come[day])
+            _why_closed(is_open[day])
+            or why_short(present[day], volume[day], extended=extended[day], to_come=to_come[day])
             if counts[day]
             else ""
             for day in range(len(grid.dates))
@@ -69,12 +81,14 @@ def cut_days(
     last = parse_date("env.end", "2200-01-01" if end is None else end)
     if first > last:
         raise InputError(f"env.start={start} is after env.end={end}: swap them")
-    if calendar is None:
-        calendar = _infer_calendar(_between(bars, first, last), hours, timezone, bar, hours_before)
-    elif calendar.timezone is None and timezone is not None:
-        calendar = replace(calendar, clock=find_clock(bars["time"], [], timezone))
-
     notes = list(bars.attrs.get("notes", ()))
+    exchange = None if exchange is None else exchange_name(exchange)
+    if calendar is None:
+        period = _between(bars, first, last)
+        calendar = _infer_calendar(period, hours, timezone, bar, exchange, hours_before)
+    else:
+        calendar = _stored_calendar(calendar, bars, timezone, exchange, notes)
+
     if bar_price == "close":
         rows, priced = replace(read_rows(bars, calendar.clock), price=None), ""
     else:
@@ -82,7 +96,9 @@ def cut_days(
         rows = read_rows(bars.assign(bar_price=prices), calendar.clock)
     grid = lay_out(rows, calendar)
     wanted = (first <= grid.dates) & (grid.dates <= last)
-    notes += [*rows.notes, *_notes(grid, wanted, calendar, timezone)]
+    notes += [*rows.notes, *_outside(rows, grid, wanted, calendar)]
+    if timezone is None and calendar.exchange is None and calendar.timezone is not None:
+        notes.append(_clock_note(calendar.clock))
     grid, split = follow_splits(grid, wanted, splits, notes)
     return Cut(
         calendar, grid, wanted, split, not rows.step, float(rows.close[-1]), priced, tuple(notes)
@@ -106,11 +122,15 @@ def _infer_calendar(
     hours: str | list[str] | None,
     timezone: str | None,
     bar: str | None,
+    exchange: str | None,
     before: DateLike | None,
 ) -> Calendar:
     given = [] if hours is None else parse_hours(hours)
     length = None if bar is None else parse_bar(bar)
-    clock = find_clock(bars["time"], bars.attrs.get("utc_offsets", []), timezone)
+    if exchange:
+        clock = exchange_clock(exchange, bars, timezone)
+    else:
+        clock = find_clock(bars["time"], bars.attrs.get("utc_offsets", []), timezone)
     if before is not None:
         dates = clock.read(bars["time"]).astype("datetime64[s]").astype("datetime64[D]")
         bars = bars[dates < max(parse_date("hours_before", before), dates[0] + 1)]
@@ -122,7 +142,34 @@ def _infer_calendar(
         )
     if not rows.volume.any():
         raise InputError("every volume in the file is 0, so it has no VWAP: export traded volume")
-    return find_calendar(rows, clock, given, length)
+    official = exchange and not given and usual_hours(exchange, _dates(rows.time))
+    calendar = _find_calendar(rows, clock, official or given, length, official=bool(official))
+    return replace(calendar, exchange=exchange)
+
+
+def _stored_calendar(
+    calendar: Calendar,
+    bars: pd.DataFrame,
+    timezone: str | None,
+    exchange: str | None,
+    notes: list[str],
+) -> Calendar:
+    """With whatever the settings and the file know that it did not."""
+    if calendar.exchange:
+        return replace(
+            calendar, clock=exchange_clock(calendar.exchange, bars, timezone, calendar.clock)
+        )
+    if exchange:
+        return replace(
+            on_exchange(calendar, exchange_clock(exchange, bars, timezone), bars), exchange=exchange
+        )
+    if calendar.timezone is None and timezone is not None:
+        calendar = replace(calendar, clock=find_clock(bars["time"], [], timezone))
+    return in_season(calendar, bars, timezone, notes)
+
+
+def _dates(moments: NDArray[np.int64]) -> Dates:
+    return np.unique(moments // DAY).astype("datetime64[D]")
 
 
 def _weekend_spill(grid: Grid, calendar: Calendar) -> NDArray[np.bool_]:
@@ -133,13 +180,36 @@ def _weekend_spill(grid: Grid, calendar: Calendar) -> NDArray[np.bool_]:
     return weekly & ~np.isin(weekdays, calendar.weekdays) & ~grid.present.any(axis=1)
 
 
-def _notes(
-    grid: Grid, wanted: NDArray[np.bool_], calendar: Calendar, timezone: str | None
-) -> list[str]:
-    notes = []
-    if outside := grid.outside[wanted].sum():
-        share = outside / (outside + grid.volume[wanted].sum())
+def _outside(rows: Rows, grid: Grid, wanted: NDArray[np.bool_], calendar: Calendar) -> list[str]:
+    """Name what the hours leave out of the wanted days."""
+    step, at_end = rows.step or MINUTE, calendar.stamp == "end" and rows.step > 0
+    dates, slots = calendar.place(rows.time - at_end)
+    out = (slots < 0) & wanted[np.searchsorted(grid.dates, dates)]
+    if not out.any():
+        return []
+    starts = (rows.time[out] - step * at_end if rows.step else rows.time[out] // step * step) % DAY
+    bars = pd.Series(rows.volume[out]).groupby(starts).agg(["sum", "size"])
+    notes, volume = [], grid.volume[wanted]
+
+    def spans(starts: pd.Index) -> str:
+        joined = join_spans([(start, start + step) for start in starts])
+        return format_hours(joined[:4]) + ", ..." * (len(joined) > 4)
+
+    if outside := bars["sum"].sum():
+        share = outside / (outside + volume.sum())
         notes.append(f"Outside these hours: {share:.2%} of the volume. env.hours sets others.")
-    if timezone is None and calendar.timezone is not None:
-        notes.append("If the exchange keeps another clock, name its zone with env.timezone.")
+    typical = np.median(volume.sum(axis=0)) * step / calendar.bar
+    if len(busy := bars.index[(bars["sum"] > typical) & (bars["size"] > len(volume) / 2)]):
+        notes.append(f"Left out though busy: {spans(busy)}.")
+    if len(idle := bars.index[(bars["sum"] == 0) & (bars["size"] > len(volume) / 2)]):
+        notes.append(f"Left out, as these bars never have volume: {spans(idle)}.")
     return notes
+
+
+def _clock_note(clock: Clock) -> str:
+    if clock.zone == "UTC" or _OFFSET.fullmatch(clock.zone or ""):
+        return (
+            "The file does not show if the exchange changes its clocks: "
+            "env.exchange or env.timezone says so."
+        )
+    return "If the exchange keeps another clock, name its zone with env.timezone."

@@ -1,12 +1,45 @@
-"""Bars that share a time: copies, revisions, and the hour that comes twice."""
+"""Rows that share a time: other contracts, copies, revisions, and the hour that comes twice."""
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from vwap_exp.data._steps import bar_length
+from vwap_exp.data.options import DAY, HOUR
+from vwap_exp.data.reading.table import listing
 from vwap_exp.errors import InputError
 
 _MOST = 0.2  # of the rows. Where more share a time, they are trades or several instruments.
+
+
+def busiest_contracts(bars: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """On each day on which contracts trade side by side, keep the one with the most volume."""
+    moments = bars["time"].to_numpy("datetime64[s]").astype(np.int64)
+    days = pd.Series((moments - _turn(moments)) // DAY, bars.index)
+    spans = bars.groupby([days, "contract"]).agg(
+        first=("time", "min"), last=("time", "max"), volume=("volume", "sum")
+    )
+    spans = spans.rename_axis(["day", "contract"]).reset_index().sort_values(["day", "first"])
+    overlaps = spans["first"] <= spans.groupby("day")["last"].shift()
+    overlaps &= (spans["last"] > spans["first"]).groupby(spans["day"]).transform("any")
+    rivals = spans[spans["day"].isin(spans["day"][overlaps])]
+    if rivals.empty:
+        return bars
+    busiest = rivals.loc[rivals.groupby("day")["volume"].idxmax()].set_index("day")["contract"]
+    others = days.isin(busiest.index) & (bars["contract"] != days.map(busiest))
+    notes.append(
+        f"Contracts overlap on {len(busiest):,} days. Kept each day's busiest, and left out "
+        f"{others.sum():,} rows of {listing(list(bars['contract'][others].unique()), 5)}."
+    )
+    return bars[~others]
+
+
+def _turn(moments: NDArray[np.int64]) -> int:
+    """When a trading day begins: with an evening session, or after the longest pause."""
+    clocks = np.unique(moments % DAY)
+    pauses = np.diff(clocks, prepend=clocks[-1] - DAY)
+    evening = (clocks >= 15 * HOUR) & (pauses >= HOUR) & (pauses > 1.5 * np.median(pauses))
+    return int(clocks[(pauses + DAY * evening).argmax()])
 
 
 def without_repeats(bars: pd.DataFrame, notes: list[str], *, barred: bool) -> pd.DataFrame:

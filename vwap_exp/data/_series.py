@@ -114,6 +114,7 @@ def joined(parts: list[Part], folder: str) -> Part:
         [*notes, f"Joined {len(parts):,} files."],
         sorted({offset for part in parts for offset in part.offsets}),
         all(part.barred for part in parts),
+        all(part.money for part in parts),
     )
 
 

@@ -127,7 +127,7 @@ class _Search:
             apart_or_joined(self._files(group, files), family, folder)
             for family, group in groupby(chosen or files, lambda file: file.family)
         )
-        series = chain.from_iterable(families)
+        series: Iterator[Series] = chain.from_iterable(families)
         series = series if chosen else apart_or_joined(series, "", folder)
         for name, part in gathered(series, [file.name for file in chosen or files], folder):
             if self.wanted is None or (name and self._pick([name])):

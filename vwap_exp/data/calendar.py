@@ -1,6 +1,6 @@
 """The shape of a trading day, and where a moment falls in it."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vwap_exp.data._exchanges import sessions
 from vwap_exp.data.clock import Clock
-from vwap_exp.data.options import DAY, Span, format_hours, format_length
+from vwap_exp.data.options import DAY, MINUTE, Span, format_hours, format_length
 
 Stamp = Literal["start", "end"]
 Dates = NDArray[np.datetime64]
@@ -28,7 +28,8 @@ class Calendar:
     weekdays: tuple[int, ...]  # Monday is 0
     _: KW_ONLY
     exchange: str | None = None  # its code in exchange_calendars, if the user named it
-    auctions: tuple[bool, bool] = (False, False)  # whether the first and the last slot are ones
+    # When the market opened and closed, if other hours were chosen. It tells a change of clocks.
+    session: Span | None = field(default=None, compare=False)
 
     def __len__(self) -> int:
         return len(self.slots)
@@ -40,6 +41,19 @@ class Calendar:
     @property
     def hours(self) -> str:
         return format_hours(join_spans(list(self.slots)))
+
+    @property
+    def auctions(self) -> tuple[bool, bool]:
+        """Whether the first bar, and the last, is an auction: short, and outside round hours."""
+
+        def is_one(outer: int, inner: int, neighbour: int) -> bool:
+            odd = inner % (15 * MINUTE) == 0 and outer % (15 * MINUTE) != 0
+            return abs(outer - inner) <= 10 * MINUTE and (odd or inner != neighbour)
+
+        if len(self) < 3:
+            return False, False
+        first, second, *_, last = self.slots
+        return is_one(*first, second[0]), is_one(last[1], last[0], self.slots[-2][1])
 
     def describe(self) -> str:
         return (
@@ -73,7 +87,7 @@ class Calendar:
 
     def next_date(self, date: np.datetime64) -> np.datetime64:
         """The next date on one of the market's weekdays. Only a named exchange has holidays."""
-        dates = np.datetime64(date, "D") + np.arange(1, _LONGEST_HOLIDAY)
+        dates = np.asarray(date, "datetime64[D]") + np.arange(1, _LONGEST_HOLIDAY)
         trades = np.isin(weekday(dates), self.weekdays)
         if self.exchange:
             days = sessions(self.exchange, dates)
@@ -95,7 +109,7 @@ class Calendar:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain containers, for a policy file."""
-        added = {"exchange": self.exchange, "auctions": any(self.auctions) and list(self.auctions)}
+        added = {"exchange": self.exchange, "session": self.session and list(self.session)}
         return {
             "timezone": self.clock.zone,
             "file_timezone": self.clock.file_zone,
@@ -118,7 +132,7 @@ class Calendar:
             night=stored["night"],
             weekdays=tuple(stored["weekdays"]),
             exchange=stored.get("exchange"),
-            auctions=tuple(stored.get("auctions", (False, False))),
+            session=tuple(stored["session"]) if "session" in stored else None,
         )
 
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import timedelta, timezone, tzinfo
+from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -12,13 +13,16 @@ from numpy.typing import NDArray
 from vwap_exp.data.options import DAY, HOUR, MINUTE
 from vwap_exp.errors import InputError
 
-# One zone for each rule of clock changes, then other zones that a file's offsets can name.
-# Zones that share a rule fit a file equally well, and the first is taken.
-_ZONES = (
+# One zone for each rule of clock changes. Zones that share a rule fit a file equally well.
+_RULES = (
     *("America/New_York", "Europe/Berlin", "Australia/Sydney", "Pacific/Auckland"),
     *("America/Sao_Paulo", "America/Santiago", "America/Mexico_City", "Asia/Jerusalem"),
-    *("Africa/Cairo", "America/Chicago", "America/Denver", "America/Los_Angeles"),
-    *("Europe/London", "Europe/Helsinki"),
+    "Africa/Cairo",
+)
+# The zones that a file's offsets can name. Of two that fit, the first is taken.
+_ZONES = (
+    *("America/Chicago", "America/Denver", "America/Los_Angeles", "America/Halifax"),
+    *("Europe/London", "Europe/Helsinki", "Australia/Adelaide", *_RULES),
 )
 _OFFSET = re.compile(r"UTC([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?", re.IGNORECASE)
 _CLEAR_GAIN = 1.03  # about what one day in 60 on the far side of a clock change gives
@@ -61,57 +65,110 @@ def find_clock(stamps: pd.Series, offsets: list[int], setting: str | None) -> Cl
     FILE_ZONE:EXCHANGE_ZONE for stamps that are on another clock and do not say so.
     """
     naive = stamps.dt.tz is None
+    if setting is None and not naive:
+        written = _written_clocks(stamps, offsets)
+        return _steadiest(stamps, written[0], [*written, *map(Clock, (*_RULES, "UTC"))])
     if setting is None:
-        own = Clock() if naive else _written_clock(stamps, offsets)
-        return _steadiest(stamps, own, [Clock(zone, "UTC" if naive else None) for zone in _ZONES])
+        abroad = [Clock(zone, home) for zone in (*_RULES[:3], "UTC") for home in _RULES[:3]]
+        return _steadiest(stamps, Clock(), [Clock(zone, "UTC") for zone in _RULES] + abroad)
     *file_zone, zone = map(_zone_name, re.split(r":(?=[A-Za-z])", str(setting), maxsplit=1))
     if file_zone or not naive:
         return Clock(zone, *file_zone)
-    return _steadiest(stamps, Clock(zone), [Clock(zone, "UTC")])
+    return _steadiest(stamps, Clock(zone), [Clock(zone, home) for home in ("UTC", *_RULES[:3])])
 
 
-def _written_clock(stamps: pd.Series, offsets: list[int]) -> Clock:
-    """A zone with the offsets that the file wrote. A named one also serves later seasons."""
-    if not any(offsets):
-        return Clock("UTC")
-    sample = stamps.iloc[:: len(stamps) // 1000 + 1]
-    utc = Clock("UTC").read(sample)
-    for zone in _ZONES:
-        if set((Clock(zone).read(sample) - utc) // MINUTE) == set(offsets):
-            return Clock(zone)
-    hours, minutes = divmod(abs(offsets[0]), 60)
-    return Clock(f"UTC{'-' if offsets[0] < 0 else '+'}{hours:02}:{minutes:02}")
+def _written_clocks(stamps: pd.Series, offsets: list[int]) -> list[Clock]:
+    """The zones with the offsets that the file wrote. A single offset names none but itself."""
+    if len(offsets) < 2:
+        return [Clock(_fixed(offsets[0] * MINUTE if offsets else 0))]
+    sample = pd.concat([stamps.iloc[:: len(stamps) // 1000 + 1], stamps.tail(1)])
+    seen = {zone: set(_offsets(zone, sample) // MINUTE) for zone in _ZONES}
+    named = [Clock(zone) for zone in _ZONES if seen[zone] == set(offsets)]
+    # A part of the file, from env.start to env.end, may have only some of them.
+    named = named or [
+        Clock(zone)
+        for zone in _ZONES
+        if set(_offsets(zone, _seasons(stamps)) // MINUTE) == set(offsets)
+    ]
+    return named or [Clock(_fixed(offsets[0] * MINUTE))]
+
+
+def _seasons(stamps: pd.Series) -> pd.Series:
+    return pd.Series(pd.date_range(end=stamps.iloc[-1], periods=5, freq="91D"))
+
+
+def _ahead_of(clock: Clock, seconds: int, stamps: pd.Series) -> Clock | None:
+    """A clock that is `seconds` ahead of another at all of these times."""
+    if stamps.dt.tz is None:
+        return None
+    wanted = _offsets(clock.zone or "UTC", stamps) + seconds
+    zones = (_fixed(int(wanted[0])), *_ZONES) if abs(wanted[0]) < 15 * HOUR else ()
+    return next((Clock(zone) for zone in zones if (_offsets(zone, stamps) == wanted).all()), None)
+
+
+def _fixed(offset: int) -> str:
+    hours, minutes = divmod(abs(offset) // MINUTE, 60)
+    return f"UTC{'-' if offset < 0 else '+'}{hours:02}:{minutes:02}" if offset else "UTC"
+
+
+def _offsets(zone: str, stamps: pd.Series) -> NDArray[np.int64]:
+    """Seconds ahead of UTC. A stamp with no zone is taken as UTC, which is near enough."""
+    utc = stamps.to_numpy("datetime64[s]")
+    local = pd.DatetimeIndex(utc, tz="UTC").tz_convert(_zone(zone)).tz_localize(None)
+    return (local.to_numpy() - utc).astype(np.int64)
 
 
 def _steadiest(stamps: pd.Series, own: Clock, others: list[Clock]) -> Clock:
     """The clock on which trading stops and resumes at the same times; `own` unless it is beaten."""
-    gaps = np.diff(own.read(stamps))
+    times = own.read(stamps)
+    gaps = np.diff(times)
     before = np.flatnonzero(gaps >= max(HOUR / 2, 1.5 * np.median(gaps) if len(gaps) else 0))
     if gaps[before].sum() <= 0.02 * gaps.sum():  # it never closes: these are outages
         return own
     weights = np.minimum(gaps[before], DAY / 2)
     weights = weights / weights.sum()
+    edges = stamps.iloc[np.concatenate([before, before + 1])]
+    offsets = cache(lambda zone: _offsets(zone, edges).reshape(2, -1))
+    written = edges.to_numpy("datetime64[s]").astype(np.int64).reshape(2, -1)
+
+    def read(clock: Clock) -> NDArray[np.int64]:
+        if stamps.dt.tz is None and clock.file_zone is None:
+            return written
+        return written + offsets(clock.zone) - offsets(clock.file_zone or "UTC")
+
+    def usual(clock: Clock) -> NDArray[np.float64]:
+        """For both edges of each pause, the share of pauses with one in that quarter of an hour."""
+        quarters = read(clock) % DAY // (HOUR // 4)
+        return np.array([np.bincount(edge, weights)[edge] for edge in quarters])
 
     def steadiness(clock: Clock) -> float:
-        """The chance that two pauses begin, or end, in the same quarter of an hour."""
-        edges = (clock.read(stamps.iloc[rows]) for rows in (before, before + 1))
-        shares = (np.bincount(times % DAY // (HOUR // 4), weights) for times in edges)
-        return float(np.mean([(share**2).sum() for share in shares]))
+        return round(float((usual(clock) @ weights).mean()), 9)
 
-    best = max(others, key=lambda clock: round(steadiness(clock), 9))
+    best = max(others, key=steadiness)
     # Pauses at random times score about 0.01 on any clock.
-    return best if steadiness(best) > max(_CLEAR_GAIN * steadiness(own), 0.05) else own
+    if steadiness(best) > max(_CLEAR_GAIN * steadiness(own), 0.05):
+        return best
+    # The first days after a change are too few to tell in the sum, but each of them is put right.
+    shift = read(best) - read(own)
+    few = shift != np.median(shift)
+    mended = few.any() and usual(best)[few].min() > 0.2 and usual(own)[few].max() < 0.1
+    return best if mended else own
 
 
 def _zone_name(name: str) -> str:
     if _OFFSET.fullmatch(name):
         return name.upper()
-    known = {zone.lower(): zone for zone in available_timezones()}
+    known = _known_zones()
     if name.lower() not in known:
         raise InputError(
             f"env.timezone={name} is not a time zone: write it like America/New_York or UTC+8"
         )
     return known[name.lower()]
+
+
+@cache
+def _known_zones() -> dict[str, str]:
+    return {zone.lower(): zone for zone in available_timezones()}
 
 
 def _zone(name: str) -> tzinfo:

@@ -64,7 +64,7 @@ class TradingDays:
         grid, calendar = cut.grid, cut.calendar
         reasons = cut.reasons()
         left_out = (
-            LeftOut(*judged) for judged in zip(grid.dates, reasons, strict=True) if judged[1]
+            LeftOut(date, why) for date, why in zip(grid.dates, reasons, strict=True) if why
         )
         days = cls(
             grid.dates,

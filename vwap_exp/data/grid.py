@@ -62,7 +62,7 @@ def lay_out(rows: Rows, calendar: Calendar) -> Grid:
     shape = (len(dates), len(calendar))
     inside = np.flatnonzero(slots >= 0)
     cells = days[inside] * len(calendar) + slots[inside]
-    volume = np.bincount(cells, rows.volume[inside], np.prod(shape)).reshape(shape)
+    volume = np.bincount(cells, rows.volume[inside], np.prod(shape)).reshape(shape).astype(float)
     present = np.bincount(cells, minlength=np.prod(shape)).reshape(shape) > 0
 
     # The last row before a bar's end gives its close, whether or not that row is its own.
@@ -75,7 +75,7 @@ def lay_out(rows: Rows, calendar: Calendar) -> Grid:
         dates=dates,
         open=np.where(present[:, 0] & np.isfinite(opens), opens, earlier),
         close=close,
-        volume=volume.astype(float),
+        volume=volume,
         present=present,
         outside=np.bincount(days, rows.volume * (slots < 0)).astype(float),
         until=int(rows.time[-1]) + (0 if ends_stamped else step),

@@ -19,6 +19,7 @@ Seconds = NDArray[np.int64]
 _RECENT = 28 * DAY
 _ROUND_THE_CLOCK = 20 * HOUR  # such a market has quiet hours, but no extended ones
 _EXTENDED_VOLUME = 0.1  # of a typical bar's
+_AUCTION = 15 * MINUTE  # the furthest that one lies from the open or the close
 _CLIFF = 0.5  # volume jumps by this share at an open or a close; a slow fade is neither
 
 
@@ -52,6 +53,7 @@ def find_hours(time: Seconds, volume: NDArray[np.float64], step: int, given: lis
     stamp = _stamped_end(edges if first == stamps[0] else [*edges, (first, last)], step, given)
     if last != stamps[-1]:
         last = _closing_stamp(sizes, last, step, stamp)
+    first, last = _with_auctions(sizes.fillna(0), first, last, step)
     return Hours(stamps[(first <= stamps) & (stamps <= last)], stamp, presence)
 
 
@@ -82,12 +84,23 @@ def _active_stamps(activity: pd.Series, time: Seconds, days: int, step: int) -> 
         if len(hole):
             by_chance = level < 0.8 and level * days * len(hole) < 20
             quiet = activity.reindex(hole, fill_value=0).mean() > level / 10
-            if by_chance or (quiet and len(hole) * step <= HOUR / 2):
+            if by_chance or (quiet and len(hole) * step <= HOUR / 2) or _is_lull(hole, step, days):
                 filled.append(hole)
     sessions = _sessions(np.unique(np.concatenate(filled)), step)
     # A lone bar is an auction if it trades on most days, and otherwise a late report.
     kept = [session for session in sessions if activity.reindex(session).sum() >= 0.5]
     return np.concatenate(kept or sessions)
+
+
+def _is_lull(hole: Seconds, step: int, days: int) -> bool:
+    """Whether no trade happened to fall here. A break begins and ends at round times."""
+    start, length = int(hole[0]), len(hole) * step
+    is_round = length % (5 * MINUTE) == 0 and any(
+        (start - shift) % (5 * MINUTE) == 0 for shift in (0, step)
+    )
+    if days > 3:
+        return length <= MINUTE and MINUTE < start % (15 * MINUTE) < 14 * MINUTE
+    return length < 15 * MINUTE and (len(hole) <= 2 or not is_round)
 
 
 def _sessions(stamps: Seconds, step: int) -> list[Seconds]:
@@ -151,6 +164,22 @@ def _closing_stamp(sizes: pd.Series, last: int, step: int, stamp: Stamp) -> int:
     falls = (before - before.shift(-width, fill_value=0)).loc[last - HOUR : last + step]
     ends = falls.index + (step if stamp == "start" else 0)
     return _cliff(falls[ends % (15 * MINUTE) == 0], before, otherwise=sizes.index[-1])
+
+
+def _with_auctions(sizes: pd.Series, first: int, last: int, step: int) -> Span:
+    """Take in a bar just outside the hours that is about as busy as they are, amid a trickle."""
+    typical, reach = sizes.loc[first:last].median(), max(step, _AUCTION)
+
+    def auction(outside: pd.Series, edge: int) -> int:
+        near = outside[np.abs(outside.index - edge) <= reach]
+        if near.empty:
+            return edge
+        stamp = int(near.idxmax())
+        size, beside = near[stamp], outside.reindex([stamp - step, stamp + step]).fillna(0).max()
+        stands_out = size >= max(3 * beside, typical / 4, min(10 * beside, typical))
+        return stamp if stands_out else edge
+
+    return auction(sizes[sizes.index < first], first), auction(sizes[sizes.index > last], last)
 
 
 def _cliff(changes: pd.Series, sizes: pd.Series, otherwise: int) -> int:

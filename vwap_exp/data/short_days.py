@@ -13,6 +13,7 @@ _IDLE_EDGE = 1 / 3  # rows with no volume may be a halt or a price limit, which 
 
 _THIN_SILENCE = 8  # mean gaps; trades at random times leave such a silence once in e⁸ days
 _AFTER_HOURS_SHARE = 0.03  # of the day's volume, in its last third
+_LATE_PRINTS = 0.25  # of the bars of the last third
 
 
 def why_short(
@@ -38,13 +39,31 @@ def why_short(
             return "opened late"
         if early > allowed:
             return "closed early"
+    if bars >= 6 and _is_half_day(present, volume, extended):
+        return "closed early"
     if pause > max(1, _ABSENT_MIDDLE * bars) and present.sum() > 0.8 * (bars - pause):
         return "a long gap"
-    # After a half day's close, extended trading runs on through the usual hours.
-    dense = present[: bars // 2].mean() > 0.8 if bars >= 6 else False
-    if extended and dense and volume[-(bars // 3) :].sum() < _AFTER_HOURS_SHARE * volume.sum():
-        return "closed early"
     return None
+
+
+def _why_closed(is_open: NDArray[np.bool_]) -> str | None:
+    """The reason that a named exchange's own calendar gives. `is_open` is [bars]."""
+    if is_open.all():
+        return None
+    return "a holiday" if not is_open.any() else "opened late" if is_open[-1] else "closed early"
+
+
+def _is_half_day(present: NDArray[np.bool_], volume: NDArray[np.float64], extended: bool) -> bool:
+    """After a half day's close, late prints and extended trading run on through the usual hours."""
+    morning, evening = volume[: len(volume) // 2], volume[-(len(volume) // 3) :]
+    if present[: len(morning)].mean() <= 0.8:
+        return False
+    if (morning > 0).mean() > 0.8 and (evening > 0).sum() <= _LATE_PRINTS * len(evening):
+        return True
+    trickle = (
+        np.median(evening) < _AFTER_HOURS_SHARE * np.median(morning) and np.median(evening) > 0
+    )
+    return bool(extended and (trickle or evening.sum() < _AFTER_HOURS_SHARE * volume.sum()))
 
 
 def _silences(marks: NDArray[np.bool_]) -> tuple[int, int, int]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vwap_exp.data.calendar import Calendar, Stamp, join_spans, weekday
 from vwap_exp.data.clock import Clock
-from vwap_exp.data.hours import Hours, find_hours
+from vwap_exp.data.hours import _AUCTION, Hours, find_hours
 from vwap_exp.data.options import DAY, HOUR, MINUTE, Span, format_hours, format_length
 from vwap_exp.data.rows import Rows
 from vwap_exp.errors import InputError
@@ -18,6 +18,13 @@ TRADE_BAR = 5 * MINUTE  # for a file of single trades, which has no length of it
 
 def find_calendar(rows: Rows, clock: Clock, given: list[Span], bar: int | None) -> Calendar:
     """Infer whatever the `given` hours and `bar` leave open."""
+    return _find_calendar(rows, clock, given, bar, official=False)
+
+
+def _find_calendar(
+    rows: Rows, clock: Clock, given: list[Span], bar: int | None, *, official: bool
+) -> Calendar:
+    """An exchange's `official` hours leave out its auctions, so they reach to those of the file."""
     bar = bar or rows.step or TRADE_BAR
     step = rows.step or int(np.gcd(bar, MINUTE))
     if bar % step:
@@ -25,13 +32,11 @@ def find_calendar(rows: Rows, clock: Clock, given: list[Span], bar: int | None) 
             f"env.bar={format_length(bar)} cannot be made from the file's bars of "
             f"{format_length(step)}: use a multiple of that"
         )
-    stamps = rows.time if rows.step else rows.time // step * step
-    time, index = np.unique(stamps, return_index=True)
-    hours = find_hours(time, np.add.reduceat(rows.volume, index), step, given)
-    if not rows.step:
-        hours = replace(hours, stamp="start")
-
+    time, hours = _hours(rows, step, given)
     regular = _bars(hours.regular, step, hours.stamp)
+    session = (regular[0][0], regular[-1][1])
+    if given and official:
+        given = _reaching(given, session, max(step, _AUCTION) if step < HOUR else 0)
     slots = _inside(given, hours, step) if given else regular
     slots = _from_midnight(_resample(slots, step, bar) if bar > step else slots)
     if len(slots) < 2:
@@ -40,7 +45,32 @@ def find_calendar(rows: Rows, clock: Clock, given: list[Span], bar: int | None) 
             "nothing to schedule: use shorter bars (env.bar) or longer hours (env.hours)"
         )
     calendar = Calendar(clock, bar, hours.stamp, tuple(slots), _overlap(slots, regular), 0, ())
+    calendar = replace(calendar, session=session) if given else calendar
     return _with_week(calendar, time - (hours.stamp == "end"))
+
+
+def _hours(rows: Rows, step: int, given: list[Span]) -> tuple[NDArray[np.int64], Hours]:
+    """The stamps of the file's bars, or of bars of `step` for single trades, and their hours."""
+    stamps = rows.time if rows.step else rows.time // step * step
+    time, index = np.unique(stamps, return_index=True)
+    hours = find_hours(time, np.add.reduceat(rows.volume, index), step, given)
+    return time, hours if rows.step else replace(hours, stamp="start")
+
+
+def _session(rows: Rows, stamp: Stamp) -> Span:
+    """When the file's regular hours open and close, if its bars are stamped at that end."""
+    step = rows.step or MINUTE
+    bars = _bars(_hours(rows, step, [])[1].regular, step, stamp if rows.step else "start")
+    return bars[0][0], bars[-1][1]
+
+
+def _reaching(given: list[Span], session: Span, most: int) -> list[Span]:
+    """The hours, stretched at either end to a session that is up to `most` seconds longer."""
+    edges = [list(span) for span in given]
+    early, late = (given[0][0] - session[0]) % DAY, (session[1] - given[-1][1]) % DAY
+    edges[0][0] -= early * (early <= most)
+    edges[-1][1] += late * (late <= most)
+    return [(opens, closes) for opens, closes in edges]
 
 
 def _bars(stamps: NDArray[np.int64], step: int, stamp: Stamp) -> list[Span]:

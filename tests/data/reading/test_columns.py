@@ -11,10 +11,10 @@ SIDE_BY_SIDE = (
 
 
 def test_unknown_names_are_listed_and_the_option_maps_them(read):
-    text = f"Zeit;Kurs;Stück\n{TIME};1,5;10"
-    with pytest.raises(InputError, match=r"close or volume among 'Zeit', 'Kurs'.*env\.columns"):
+    text = f"Zeit;Taxe;Lose\n{TIME};1,5;10"
+    with pytest.raises(InputError, match=r"close or volume among 'Zeit', 'Taxe'.*env\.columns"):
         read(text)
-    for columns in ({"close": "kurs", "volume": 3}, ["time", "close", "volume"]):
+    for columns in ({"close": "taxe", "volume": 3}, ["time", "close", "volume"]):
         assert read(text, columns=columns).iloc[0].tolist() == [pd.Timestamp(TIME), 1.5, 10]
 
 

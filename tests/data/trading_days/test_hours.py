@@ -214,7 +214,7 @@ def test_hourly_bars_may_restart_after_lunch_or_end_on_a_half_hour(market):
         ("in_hdfclife_5m", "09:15-15:30", (588, 75), 4),
         ("ru_sber_ticks_finam", "09:59-18:40, 18:45-18:50", (1, 105), 0),
         ("us_fds_1m_semicolon", "09:30-16:01", (249, 391), 3),
-        ("us_spy_1m_ninjatrader", "09:30-16:00", (23, 390), 0),
+        ("us_spy_1m_ninjatrader", "09:30-16:01", (23, 391), 0),
         ("us_spy_5m_yfinance", "13:30-20:00", (59, 78), 1),
     ],
 )

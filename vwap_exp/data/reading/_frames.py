@@ -22,7 +22,8 @@ def read_frame(frame: pd.DataFrame) -> Table:
     if names:
         names = ["" if level.name is None else str(level.name) for level in levels] + names
     tickers = ["Ticker"] + [""] * (len(levels) - 1) + tickers if tickers and levels else tickers
-    cells = pd.DataFrame(dict(enumerate(map(_cells, [*levels, *columns]))))
+    values: list[pd.Series | pd.Index] = [*levels, *columns]
+    cells = pd.DataFrame(dict(enumerate(map(_cells, values))))
     return Table(cells.set_axis(cells.index + 1), names, tickers, decimal=".", unit="row")
 
 

@@ -1,10 +1,12 @@
 """From one file or DataFrame to its rows as times and numbers, still in the file's order."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,13 +14,22 @@ from numpy.typing import NDArray
 
 from vwap_exp.checks import check_choice, check_switch
 from vwap_exp.data.reading import symbols
-from vwap_exp.data.reading.columns import Columns, _hidden_symbol, _holds_bars, find_fields
+from vwap_exp.data.reading.columns import (
+    Columns,
+    _hidden_symbol,
+    _holds_bars,
+    _holds_money,
+    find_fields,
+)
 from vwap_exp.data.reading.formats import read_table
+from vwap_exp.data.reading.names import matches
 from vwap_exp.data.reading.numbers import decimal_mark
 from vwap_exp.data.reading.table import Table
-from vwap_exp.data.reading.times import read_times
+from vwap_exp.data.reading.times import _lacks_date, read_times
 from vwap_exp.data.reading.values import read_values
 from vwap_exp.errors import InputError
+
+_DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)(?!\d)")
 
 Source = str | PathLike[str] | pd.DataFrame
 Pick = Callable[[list[str]], list[str]]  # From the symbols that a file holds, those to read.
@@ -53,6 +64,7 @@ class Part:
     notes: list[str]
     offsets: list[int]
     barred: bool  # Whether the header says that the rows are bars, and not single trades.
+    money: bool = False  # Whether it says that the volume is money.
 
     @property
     def moments(self) -> NDArray[np.datetime64]:
@@ -104,7 +116,7 @@ def _readers(
             name: partial(_one_ticker, table, name, blank, options)
             for name in pick(symbols._tickers(table))
         }
-    fields = find_fields(table, options.columns, blank.notes)
+    fields = _fields(table, options, blank)
     if "symbol" not in fields:
         return {"": lambda: _read(table, fields, blank, options)}
     names = symbols._narrow(table, fields["symbol"], pick, blank.notes)
@@ -123,8 +135,25 @@ def _readers(
 
 def _one_ticker(table: Table, name: str, blank: Part, options: Options) -> Part:
     table, blank = symbols._columns_of(table, name), replace(blank, notes=list(blank.notes))
-    part = _read(table, find_fields(table, options.columns, blank.notes), blank, options)
+    part = _read(table, _fields(table, options, blank), blank, options)
     return replace(part, bars=part.bars.assign(symbol=name))
+
+
+def _fields(table: Table, options: Options, blank: Part) -> dict[str, int]:
+    columns = options.columns
+    amounts = matches(table.names, "amount")
+    if options.volume == "money" and not columns and amounts and not matches(table.names, "volume"):
+        columns = {"volume": amounts[0][0] + 1}
+    fields = find_fields(table, columns, blank.notes)
+    date = _DATE.search(Path(blank.origin).name)
+    if date and "date" not in fields and _lacks_date(table, fields["time"]):
+        fields["date"] = table.cells.shape[1]
+        table.cells = table.cells.assign(date="-".join(date.groups())).set_axis(
+            range(fields["date"] + 1), axis="columns"
+        )
+        table.names = table.names and [*table.names, "date"]
+        blank.notes.append("Took the date from the file's name.")
+    return fields
 
 
 def _read(table: Table, fields: dict[str, int], blank: Part, options: Options) -> Part:
@@ -138,4 +167,6 @@ def _read(table: Table, fields: dict[str, int], blank: Part, options: Options) -
         bars["symbol"] = table.column(fields["symbol"])
     elif (contract := _hidden_symbol(table, options.columns)) is not None:
         bars["contract"] = table.column(contract)
-    return Part(blank.origin, bars, notes, offsets, _holds_bars(table, fields))
+    return Part(
+        blank.origin, bars, notes, offsets, _holds_bars(table, fields), _holds_money(table, fields)
+    )

@@ -6,12 +6,14 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
+from vwap_exp.data.reading._vocabulary import AFTERNOON, MORNING
 from vwap_exp.data.reading.dates import extract
 
 NO_DATE = r"(?:0 days |1899-12-3[01] |1900-01-01 )?"  # What programs put before a bare clock.
+_HALF = "|".join(MORNING + AFTERNOON)
 CLOCK = (
-    rf"(?i)^{NO_DATE}(?P<before>上午|下午)? ?"
-    r"(?:(?P<hour>\d\d?)[-:.时h](?P<minute>\d\d?)(?:[-:.分](?P<second>\d\d?)?秒?)?|(?P<digits>\d{1,9}))"
+    rf"(?i)^{NO_DATE}(?P<before>{_HALF})? ?"
+    r"(?:(?P<hour>\d\d?)[-:.时時h](?P<minute>\d\d?)(?:[-:.分](?P<second>\d\d?)?秒?)?|(?P<digits>\d{1,9}))"
     r"(?:[.,: ](?P<fraction>\d{1,9}))?[- ]?(?P<after>[ap]\.?m\b\.?)? *"
     r"(?P<zone>(?:[a-z][\w/]*)? ?(?:[+-]\d\d?(?::?\d\d)?)?)(?: ?[(\[].*[)\]])?$"
 )
@@ -39,12 +41,23 @@ def parse_clocks(clocks: pd.Series) -> pd.DataFrame:
     minute = minute.fillna(_number(parts["minute"]))
     second = second.fillna(_number(parts["second"])).fillna(0)
 
-    half = (parts["before"] + parts["after"]).str.lower().str[:1]
-    morning, afternoon = half.isin(["a", "上"]), half.isin(["p", "下"])
+    half = (parts["before"] + parts["after"]).str.lower().str.replace(".", "")
+    morning, afternoon = half.isin(["am", *MORNING]), half.isin(["pm", *AFTERNOON])
     hour = hour.mask(morning & (hour == 12), 0).mask(afternoon & (hour < 12), hour + 12)
     seconds = hour * 3600 + minute * 60 + second + _number("0." + parts["fraction"])
     possible = (minute < 60) & (second < 60) & (seconds <= DAY)
+    if possible.mean() < 0.9 and (counted := _since_midnight(clocks)) is not None:
+        return pd.DataFrame({"seconds": counted, "zone": ""})
     return pd.DataFrame({"seconds": seconds.where(possible), "zone": parts["zone"].fillna("")})
+
+
+def _since_midnight(clocks: pd.Series) -> pd.Series | None:
+    """Seconds or milliseconds, which show themselves by values such as 36000 that are no clock."""
+    if len(clocks) < 5 or not clocks.str.fullmatch(r"\d{1,8}(?:\.\d+)?").all():
+        return None
+    counts = _number(clocks)
+    seconds = counts if counts.max() <= DAY else counts / 1000
+    return seconds if 2400 < seconds.max() <= DAY else None
 
 
 def _unpack(packed: pd.Series) -> tuple[pd.Series, pd.Series, pd.Series]:

@@ -1,9 +1,12 @@
 """Decide which column holds each field."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, permutations
 
 from vwap_exp.data.reading import shapes, unnamed
+from vwap_exp.data.reading._vocabulary import MONEY
 from vwap_exp.data.reading.names import matches, mentions, plain, time_candidates
 from vwap_exp.data.reading.table import SAMPLE_ROWS, Table, listing, option
 from vwap_exp.errors import InputError
@@ -20,7 +23,8 @@ def find_fields(table: Table, columns: Columns | None, notes: list[str]) -> dict
     """Each field's position. With a `date`, `time` is the time of day; `down` adds to `volume`."""
     given = _given(table, columns)
     found = _named(table, given, notes) if table.names else unnamed.guess_fields(table)
-    if "date" not in found and "time" in found and given.keys() & {"date", "time"}:
+    lone = "date" not in found and "time" in found
+    if lone and ("time" in given or ("date" in given and not _is_clock(table, found["time"]))):
         found["date"] = found.pop("time")  # It can still serve beside a clock that the user names.
     if "time" in given and not _is_clock(table, given["time"]):
         found.pop("date", None)
@@ -30,7 +34,12 @@ def find_fields(table: Table, columns: Columns | None, notes: list[str]) -> dict
         fields["time"] = fields.pop("date")
     if missing := [field for field in ("time", "close", "volume") if field not in fields]:
         seen = f"among {listing(table.names)}" if table.names else "and the file has no header"
-        raise InputError(f"found no column for {' or '.join(missing)} {seen}. {ADVICE}")
+        advice = ADVICE
+        if missing == ["volume"] and "amount" in fields:
+            advice += (
+                f", or divide {table.label(fields['amount'])} by the price with env.volume=money"
+            )
+        raise InputError(f"found no column for {' or '.join(missing)} {seen}. {advice}")
     if not table.names and unused:
         order = ", ".join(f"{p + 1} as {f}" for f, p in sorted(fields.items(), key=lambda f: f[1]))
         notes.append(f"Found no header: read column {order}.")
@@ -43,6 +52,12 @@ def _hidden_symbol(table: Table, columns: Columns | None) -> int | None:
         return None
     others = {field: column for field, column in columns.items() if field != "symbol"}
     return find_fields(table, others, []).get("symbol")
+
+
+def _holds_money(table: Table, fields: dict[str, int]) -> bool:
+    """Whether the only volume has a currency in its name."""
+    name = table.names[fields["volume"]] if table.names and "amount" not in fields else ""
+    return re.search(MONEY, name) is not None
 
 
 def _holds_bars(table: Table, fields: dict[str, int]) -> bool:
@@ -94,7 +109,8 @@ def _named(table: Table, given: dict[str, int | None], notes: list[str]) -> dict
         found = exact[0] if exact else loose
         close = given.get("close", fields.get("close"))
         if field == "volume" and close is not None:
-            fields |= _base_and_quote(table, list(dict.fromkeys(found + loose)), close)
+            rivals = chain(found, loose, *exact, *matches(names, "amount"))
+            fields |= _base_and_quote(table, list(dict.fromkeys(rivals)), close) if found else {}
         if found and field not in fields and _settled(table, field, found):
             fields[field] = found[0]
         if field in fields and not (exact and fields[field] in exact[0]):
@@ -143,6 +159,8 @@ def _time_fields(table: Table) -> dict[str, int]:
     date = (dates or stamps)[0]
     clocks = [p for p in named if p != date and _is_clock(table, p)]
     if full := [position for position in stamps if position not in dates + clocks]:
+        if len(full) > 1 and matches(table.names, "open"):  # Not the time of a bar's last trade.
+            full.sort(key=lambda position: shapes._finest_unit(table, position), reverse=True)
         return {"time": full[0]}
     return {"date": date, "time": clocks[0]} if clocks else {"time": date}
 
@@ -169,13 +187,15 @@ def _settled(table: Table, field: str, found: list[int]) -> bool:
     return False
 
 
-def _base_and_quote(table: Table, pair: list[int], close: int) -> dict[str, int]:
-    """Of two volumes, one may be the other's worth. Vendors have swapped their names."""
-    if len(pair) != 2:
+def _base_and_quote(table: Table, rivals: list[int], close: int) -> dict[str, int]:
+    """The likeliest volume may be another's worth, as vendors swap the names, or have its own."""
+    if not 2 <= len(rivals) <= 6:
         return {}
-    values = shapes.rough_numbers(table, [*pair, close])
-    for volume, amount in (pair, pair[::-1]):
-        if shapes.is_amount(values[amount], values[volume], values[close]):
+    values = shapes.rough_numbers(table, [*rivals, close])
+    for volume, amount in permutations(rivals, 2):
+        if rivals[0] in (volume, amount) and shapes.is_amount(
+            values[amount], values[volume], values[close]
+        ):
             return {"volume": volume, "amount": amount}
     return {}
 

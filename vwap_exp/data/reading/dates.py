@@ -6,23 +6,26 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[.]?"
+from vwap_exp.data.reading._vocabulary import MONTHS, WEEKDAYS
+
+_LETTERS = "[a-zà-ÿа-я]*[.]?"
+_MONTH = f"(?:{'|'.join(' '.join(MONTHS.values()).split())}){_LETTERS}"
 _YEAR = r"(?:\d{4}|\d\d)"
 _DATE = "|".join(
     [
-        r"\d{4}[-/.年] ?\d\d?[-/.月] ?\d\d?[日.]?",
+        r"\d{4}[-/.年년] ?\d\d?[-/.月월] ?\d\d?[日일.]?",
         rf"\d\d?[-/.]\d\d?[-/.]{_YEAR}",
         r"(?:19|20)\d\d[01]\d[0-3]\d",
         rf"\d{{4}}[-/ ]{_MONTH}[-/ ]\d\d?",
-        rf"\d\d?[-/. ]*{_MONTH}[-/, ]*{_YEAR}",
+        rf"\d\d?[-/. ]*(?:de )?{_MONTH}[-/, ]*(?:de )?{_YEAR}(?: г\.)?",
         rf"{_MONTH}[-/ ]\d\d?[-/, ]+{_YEAR}",
     ]
 )
-_WEEKDAY = "(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?:星期|周|週)[一二三四五六日天])"
+_WEEKDAY = f"(?:{WEEKDAYS})"
 # Windows can add the weekday to every date that it writes. kdb+ puts a D before the clock.
 STAMP = (
     rf"(?i)^(?:{_WEEKDAY},? +)?(?P<date>{_DATE})(?:\.0$|[, ]*\(?{_WEEKDAY}\)?)?"
-    r"[-TD_,;: ]*(?P<clock>(?:[\d上下].*)?)$"
+    r"[-TD_,;: ]*(?P<clock>(?:[\d上下午오].*)?)$"
 )
 # Not 1.7E+12, which is what a spreadsheet leaves after it has dropped the last digits.
 EPOCH = r"(?:[12][0-9]|[3-9])[0-9]{8}(?:[0-9]{3}){0,3}(?:[.,][0-9]+)?|[1-9]\.[0-9]*e\+(?:09|1[258])"
@@ -54,13 +57,23 @@ def date_readings(dates: pd.Series) -> dict[str, pd.Series]:
     a, b, c = (parts[name].fillna(compact[name]).astype(float) for name in "abc")
     certain = _assemble(a, b, c).where(a >= YEARS[0])
     short = parts["a"].str.len() <= 2
-    if (worded := dates.str.contains("[A-Za-z]")).any():
-        words = pd.to_datetime(dates[worded], format="mixed", dayfirst=True, errors="coerce")
+    if (worded := dates.str.contains("[A-Za-zА-я]")).any():
+        words = pd.to_datetime(
+            _in_english(dates[worded]), format="mixed", dayfirst=True, errors="coerce"
+        )
         certain = certain.fillna(words.where(words.dt.year.between(*YEARS)))
     orders = {"day": (c, b, a), "month": (c, a, b), "year": (a, b, c.where(c < 32))}
     return {
         first: certain.fillna(_assemble(*order).where(short)) for first, order in orders.items()
     }
+
+
+def _in_english(dates: pd.Series) -> pd.Series:
+    dates = dates.str.lower().str.replace(r" de | г\.$", " ", regex=True)
+    for month, starts in MONTHS.items():
+        word = f"(^|[-/. 0-9])(?:{starts.replace(' ', '|')}){_LETTERS}"
+        dates = dates.str.replace(word, rf"\1 {month} ", regex=True)
+    return dates.str.replace(r"[-/.,]", " ", regex=True)
 
 
 def _assemble(year: pd.Series, month: pd.Series, day: pd.Series) -> pd.Series:

@@ -2,8 +2,12 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from itertools import islice
 
-from vwap_exp.data.reading.names import count_known
+from vwap_exp.data.reading._vocabulary import CODE_PAGES
+from vwap_exp.data.reading.dates import is_stamp
+from vwap_exp.data.reading.names import count_known, plain
 from vwap_exp.data.reading.table import option
 from vwap_exp.errors import InputError
 
@@ -14,13 +18,13 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-UNMARKED = ("utf-8", "gb18030", "cp1252", "cp950", "latin-1")
+UNMARKED = ("utf-8", *CODE_PAGES)
 HEAD_BYTES = 8192
 ADVICE = f"Name its encoding with {option('encoding', 'gbk')}"
 
 
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
-    candidates = [encoding] if encoding else _candidates(content[:HEAD_BYTES])
+    candidates = [encoding] if encoding else _candidates(content)
     failures = []
     for candidate in candidates:
         try:
@@ -34,21 +38,35 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
             if not encoding and not candidate.startswith("utf"):
                 notes.append(f"Read the text as {candidate}; the encoding option overrides this.")
             return _tidy(text)
-    raise InputError(f"{failures[0]}. {ADVICE}")
+    raise InputError(f"{failures[min(1, len(failures) - 1)]}. {ADVICE}")
 
 
-def _candidates(head: bytes) -> list[str]:
-    """The encoding that the file marks, or else those that reveal the most Chinese names."""
+def _candidates(content: bytes) -> Iterator[str]:
+    """The encoding that the file marks, or else those that reveal the most known words."""
+    head = content[:HEAD_BYTES]
     for mark, encoding in MARKS.items():
         if head.startswith(mark):
-            return [encoding]
+            yield encoding
+            return
     if head.count(0) > len(head) / 4 and head.rstrip(b"\0").count(0):
-        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    known = {
-        encoding: count_known(re.findall(r"[一-鿿]+", head.decode(encoding, "replace")))
-        for encoding in UNMARKED
-    }
-    return [encoding for encoding in UNMARKED if known[encoding] == max(known.values())]
+        yield "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        return
+    yield "utf-8"  # Text in a code page is hardly ever valid as this.
+    known = {encoding: _count_words(head.decode(encoding, "replace")) for encoding in UNMARKED}
+    best = [encoding for encoding in UNMARKED[1:] if known[encoding] == max(known.values())]
+    # An accent stands alone among plain letters. In other scripts such bytes come in runs.
+    runs = [len(run[0]) for run in islice(re.finditer(rb"[\x80-\xff]+", content), 100)]
+    accents = sum(runs) < 1.5 * len(runs)
+    yield from sorted(best, key=lambda encoding: accents and encoding != "cp1252")
+
+
+def _count_words(text: str) -> int:
+    cells = re.findall(r'[^,;|"\t\r\n]+', text)
+    words = [word for word in cells + re.findall(r"\w+", text) if not word.isascii()]
+    # A wrong code page makes marks of letters, which would leave a known word such as Mx of Máx.
+    return count_known(word for word in words if not plain(word).isascii()) + any(
+        map(is_stamp, words)
+    )
 
 
 def _tidy(text: str) -> str:
@@ -59,7 +77,7 @@ def _tidy(text: str) -> str:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
-            f"line {line} holds binary data. Give a CSV, text, Parquet or xlsx file. "
+            f"line {line} holds binary data. Give a CSV, text, JSON, Parquet or xlsx file. "
             f"Is it text after all? {ADVICE}"
         )
     return text

@@ -7,6 +7,7 @@ import pandas as pd
 
 from vwap_exp.data.reading._frames import read_frame
 from vwap_exp.data.reading._headed import Known, read_headed
+from vwap_exp.data.reading._json import is_json, read_json
 from vwap_exp.data.reading.decoding import decode
 from vwap_exp.data.reading.delimited import read_delimited
 from vwap_exp.data.reading.parquet import read_parquet
@@ -39,4 +40,6 @@ def read_table(
         return read_parquet(content)
     text = decode(content, None if encoding is None else str(encoding), notes)
     del content
+    if is_json(text):
+        return read_json(text)
     return read_headed(text, known, notes) if known else read_delimited(text, notes)

@@ -3,41 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
-# In order of preference, and spelled as `plain` leaves them.
-_SPELLINGS = {
-    "time": """
-        unix unixtime unixtimestamp epoch datetime datetimes timestamp timestamps tsevent
-        opentime starttime windowstart siptimestamp transacttime tradetime bartime localtime
-        日期时间 日期時間 交易时间 交易時間 成交时间 成交時間 时间戳 date actionday day time times
-        日期 时间 時間 tradedate tradingdate tradeday tradingday 交易日期 交易日 成交日期
-        dtyyyymmdd updatetime ticktime minute dt ts t d eob bob begin start endtime closetime""",
-    "open": "open openprice openingprice startprice o 开盘 开盘价 開盤 開盤價 开",
-    "high": "high highprice highestprice maxprice h 最高 最高价 最高價 高",
-    "low": "low lowprice lowestprice minprice l 最低 最低价 最低價 低",
-    "close": """
-        close closeprice closingprice closelast c 收盘 收盘价 收盤 收盤價 收 last lastprice latest
-        ltp tradeprice price p 成交价 成交價 成交价格 成交價格 最新价 最新 现价 价格 價格 成交
-        endprice adjclose adjustedclose""",
-    "volume": """
-        volume vol v realvolume basevolume volumefrom tradevolume tradedvolume totalvolume
-        成交量 交易量 成交数量 成交數量 成交股数 成交股數 size qty quantity tradesize lastsize
-        lastqty lastvolume ltq shares sharestraded tradedquantity totaltradedquantity
-        现量 现手 手数 数量 总手 量""",
-    "amount": """
-        amount amt turnover totalturnover money value tradedvalue quotevolume quoteassetvolume
-        quoteqty volumeto 成交额 成交額 成交金额 成交金額 金额""",
-    "vwap": "vwap vw wap average avgprice averageprice weightedprice 均价 均價 price",
-    "symbol": """
-        symbol ticker tscode code orderbookid windcode thscode stockcode seccode secid sym ric
-        instrument instrumentid contract pair 代码 代碼 股票代码 股票代碼 证券代码 證券代號
-        symroot mnemonic isin 商品代號 合约 合约代码 名称 股票名称 证券名称 name""",
-    # Stand-ins for a volume column.
-    "ticks": "tickvol tickvolume",
-    "up": "up upvol upvolume",
-    "down": "down downvol downvolume",
+from vwap_exp.data.reading._vocabulary import COLUMNS
+
+
+def _spellings(field: str) -> list[str]:
+    words = [word for language in COLUMNS.values() for word in language.get(field, "").split()]
+    bare = [re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", word)) for word in words]
+    return list(dict.fromkeys(unicodedata.normalize("NFC", word) for word in words + bare))
+
+
+SPELLINGS = {field: _spellings(field) for field in COLUMNS["English"]}
+_RANKS = {
+    field: {word: rank for rank, word in enumerate(words)} for field, words in SPELLINGS.items()
 }
-SPELLINGS = {field: spellings.split() for field, spellings in _SPELLINGS.items()}
 _KNOWN = {spelling for spellings in SPELLINGS.values() for spelling in spellings}
 # Beside one of these words, "close" or "volume" names some other quantity.
 _OTHER = (
@@ -45,6 +25,7 @@ _OTHER = (
 )
 
 
+@lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """`<Close>`, `4. close` and `CLOSE (USD)` are all `close`; `Gmt time` is `time`."""
     name = unicodedata.normalize("NFKC", name[:200]).lower()
@@ -58,12 +39,11 @@ def count_known(names: Iterable[str]) -> int:
 
 def matches(names: list[str], field: str) -> list[list[int]]:
     """The positions of each spelling of `field` that occurs, best spelling first."""
-    plains = [plain(name) for name in names]
-    return [
-        [position for position, name in enumerate(plains) if name == spelling]
-        for spelling in SPELLINGS[field]
-        if spelling in plains
-    ]
+    found: dict[int, list[int]] = {}
+    for position, name in enumerate(map(plain, names)):
+        if name in _RANKS[field]:
+            found.setdefault(_RANKS[field][name], []).append(position)
+    return [found[rank] for rank in sorted(found)]
 
 
 def mentions(names: list[str], field: str) -> list[int]:

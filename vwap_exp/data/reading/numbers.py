@@ -11,7 +11,7 @@ from vwap_exp.errors import InputError
 MISSING = ["", "nan", "null", "none", "na", "n/a", "#n/a", "<na>", "-", "--"]
 MULTIPLES = {"k": "e3", "m": "e6", "b": "e9", "万": "e4", "萬": "e4", "亿": "e8", "億": "e8"}
 DECIMAL_OPTION = option("decimal", "point or comma")
-_CURRENCY = r" ?(?:[$€£¥₹元]|usd|eur|gbp|cny|rmb|inr) ?"
+_CURRENCY = r" ?(?:r\$|[$€£¥₹₩₽元円원]|руб\.?|usd|eur|gbp|cny|rmb|inr) ?"
 
 
 def _pattern(decimal: str) -> str:

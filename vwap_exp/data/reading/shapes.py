@@ -1,13 +1,14 @@
 """What a column seems to hold, judged from a sample. A few bad cells do not change that."""
 
+import numpy as np
 import pandas as pd
 
-from vwap_exp.data.reading.clocks import DAY_FRACTION, NO_DATE, parse_clocks
-from vwap_exp.data.reading.dates import STAMP, extract, is_stamp
+from vwap_exp.data.reading.clocks import _HALF, DAY_FRACTION, NO_DATE, parse_clocks
+from vwap_exp.data.reading.dates import EPOCH, STAMP, extract, is_stamp
 from vwap_exp.data.reading.numbers import is_number, parse_numbers
 from vwap_exp.data.reading.table import Table
 
-BARE_CLOCK = rf"{NO_DATE}(?:[上下]午 ?)?\d\d?[:时].*|\d{{1,9}}(?:\.\d+)?|{DAY_FRACTION}"
+BARE_CLOCK = rf"{NO_DATE}(?:(?:{_HALF}) ?)?\d\d?[:时時h].*|\d{{1,9}}(?:\.\d+)?|{DAY_FRACTION}"
 PROBED_CELLS = 25
 
 
@@ -44,10 +45,13 @@ def holds_clocks(table: Table, position: int) -> bool:
 
 def rough_numbers(table: Table, positions: list[int]) -> pd.DataFrame:
     """A sample of some columns, in the decimal convention that reads more of it."""
-    readings = [
-        pd.DataFrame({p: parse_numbers(table.sample(p), decimal) for p in positions})
-        for decimal in ".,"
-    ]
+    readings = []
+    for decimal in ".,":
+        readings.append(
+            pd.DataFrame({p: parse_numbers(table.sample(p), decimal) for p in positions})
+        )
+        if not np.isnan(readings[-1].to_numpy()).any():
+            break
     return max(readings, key=lambda reading: reading.count().sum())
 
 
@@ -56,5 +60,29 @@ def near(first: pd.Series, second: pd.Series) -> bool:
 
 
 def is_amount(amount: pd.Series, volume: pd.Series, close: pd.Series) -> bool:
-    traded = volume > 0
-    return near(amount[traded], (volume * close)[traded])
+    """Whether `amount` is the volume's worth: as it stands, or times the size of a lot."""
+    traded = (volume > 0) & (amount > 0) & (close > 0)
+    if traded.sum() <= ((volume > 0) | (amount > 0)).sum() / 2:
+        return False
+    amount, volume, close = amount[traded], volume[traded], close[traded]
+    if near(amount, volume * close):
+        return True
+    # A count of lots is a fixed multiple of the shares too, but does not follow the price.
+    each, lot = amount / volume, amount / (volume * close)
+    return near(lot, lot * 0 + lot.median()) and _scatter(lot) < _scatter(each) / 2 - 1e-9
+
+
+def _scatter(values: pd.Series) -> float:
+    return float((values / values.median() - 1).abs().quantile(0.8))
+
+
+def _finest_unit(table: Table, position: int) -> int:
+    """60 if the times are whole minutes, 1 if they are whole seconds, and otherwise 0."""
+    cells = table.sample(position).head(PROBED_CELLS)
+    if mostly(cells, EPOCH) and not mostly(cells, r"(?:19|20)\d{10}(?:\d\d)?(?:\d{3})?"):
+        digits = cells.str.replace(r"[.,]", "", regex=True)
+        whole = digits.str.fullmatch(r"\d{10}0*").all()
+        seconds = digits.str[:10].astype(int) if whole else digits.str.len() * np.nan
+    else:
+        seconds = parse_clocks(extract(cells, STAMP)["clock"].fillna(""))["seconds"]
+    return next((unit for unit in (60, 1) if (seconds % unit == 0).all()), 0)

@@ -13,6 +13,8 @@ from vwap_exp.data.reading.table import Table, option
 
 ISO = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?"
 COMPACT = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d\d){0,3}(?:\d{3})?"
+_SERIAL_ZERO = pd.Timestamp("1899-12-30")
+_SERIAL_2010 = 40_179  # Before it, no market traded at weekends.
 _EITHER_ORDER = "may have the day or the month first"
 _ORDER_FOUND = "Read dates with the {} first; the dayfirst option overrides this."
 NOT_A_TIME = "is not a date and time like 2024-01-31 09:35. Correct it or remove the row"
@@ -23,6 +25,11 @@ def read_times(
 ) -> tuple[pd.Series, list[int]]:
     """The times, in UTC if the file says where they are, and the offsets that it wrote."""
     sample = table.sample(date)
+    if clock is None and _lacks_date(table, date):
+        problem = "is a time of day, and the times have no date. Add a column of dates"
+        table.refuse(
+            date, table.column(date) != "", f"{problem}, or put the date in the file's name"
+        )
     if mostly(sample, EPOCH) and not sample.str.fullmatch(COMPACT).all():
         return _from_epoch(table, date).dt.tz_localize("UTC"), []
     local, zones = _from_text(table, date, dayfirst, notes)
@@ -34,6 +41,18 @@ def read_times(
         stated = re.search(r"(?i)(utc|gmt)([+-][\d:]+)?", table.names[zoned] + table.names[date])
         zones = _same_zone(stated[0], zones) if stated else zones
     return _to_utc(table, zoned, local, zones, notes)
+
+
+def _lacks_date(table: Table, position: int) -> bool:
+    """Clock times, or seconds since midnight, which look like a spreadsheet's days over decades."""
+    sample = table.sample(position)
+    if not mostly(sample, SERIAL):
+        return mostly(sample, r"\d\d?:\d\d[\d:.,]*(?: ?[AaPp][Mm])?")
+    days = np.unique(clocks.days_to_seconds(sample, SERIAL).dropna() / clocks.DAY)
+    weekends = np.mean(days % 7 < 2) > 0.2 and days[0] < _SERIAL_2010
+    scattered = len(days) > 2 and np.median(np.diff(days)) > 31 * len(table.cells) / len(sample)
+    today = (pd.Timestamp.now() - _SERIAL_ZERO).days
+    return bool(days[-1] > today + 3650 or (days[-1] - days[0] > 100 and (weekends or scattered)))
 
 
 def _from_epoch(table: Table, position: int) -> pd.Series:
@@ -65,7 +84,7 @@ def _from_text(
         if seconds.isna().any():
             table.refuse(position, seconds.isna(), NOT_A_TIME)
         notes.append(f"Read {table.label(position)} as a spreadsheet's serial dates.")
-        return pd.Timestamp("1899-12-30") + _elapsed(seconds), _same_zone("", cells)
+        return _SERIAL_ZERO + _elapsed(seconds), _same_zone("", cells)
     if mostly(sample, ISO):
         with suppress(ValueError):  # The general way below is slower, but says what is wrong.
             return _from_iso(cells)

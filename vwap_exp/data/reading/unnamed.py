@@ -1,8 +1,13 @@
 """Tell the columns of a file with no header from their values."""
 
+import pandas as pd
+
 from vwap_exp.data.reading import shapes
 from vwap_exp.data.reading.shapes import is_amount, mostly, near, rough_numbers, usually
 from vwap_exp.data.reading.table import Table
+
+# The usual one; that of Bitfinex, KuCoin and Chinese portals; and Coinbase's.
+_ORDERS = ("open high low close", "open close high low", "low high open close")
 
 
 def guess_fields(table: Table) -> dict[str, int]:
@@ -52,13 +57,13 @@ def _guess_values(table: Table, positions: list[int]) -> dict[str, int]:
     if len(positions) < 4:
         return {}
     values = rough_numbers(table, positions)
-    first, high, low, close = (values[position] for position in positions[:4])
     if len(positions) == 4:  # Trades with the quotes: price, bid, ask, size.
-        quoted = near(first, high) and near(first, low) and not near(first, close)
+        price, bid, ask, size = (values[position] for position in positions)
+        quoted = near(price, bid) and near(price, ask) and not near(price, size)
         return {"close": positions[0], "volume": positions[3]} if quoted else {}
-    if not usually(first.between(low, high) & close.between(low, high), share=0.9):
+    if not (fields := _prices(values, positions[:4], table.unit == "row")):
         return {}
-    fields = dict(zip(("open", "high", "low", "close"), positions, strict=False))
+    high, low, close = (values[fields[name]] for name in ("high", "low", "close"))
     rest = positions[4:]
     if len(rest) > 1 and usually(values[rest[0]].between(low, high), share=0.9):
         rest = rest[1:]  # An average or adjusted price.
@@ -67,3 +72,17 @@ def _guess_values(table: Table, positions: list[int]) -> dict[str, int]:
     fields["volume"] = rest[0]
     amounts = [p for p in rest[1:] if is_amount(values[p], values[rest[0]], close)]
     return fields | ({"amount": amounts[0]} if amounts else {})
+
+
+def _prices(values: pd.DataFrame, positions: list[int], typed: bool) -> dict[str, int]:
+    """The first order in which the high and the low enclose the others.
+
+    The rarer ones are those of APIs, so a text must show them over a few rows.
+    """
+    for order in _ORDERS if typed or len(values) >= 3 else _ORDERS[:1]:
+        fields = dict(zip(order.split(), positions, strict=True))
+        low, high = values[fields["low"]], values[fields["high"]]
+        inside = [values[fields[name]].between(low, high) for name in ("open", "close")]
+        if usually(inside[0] & inside[1], share=0.9):
+            return fields
+    return {}

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+import pyarrow as pa
+
 from vwap_exp.data.reading.limits import check_size, count_bytes
 from vwap_exp.data.reading.table import cause, listing
 from vwap_exp.errors import InputError
@@ -18,16 +20,18 @@ COMPRESSIONS: dict[bytes, Callable[[Path], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
+    # zstd, which may begin with a frame to skip.
+    b"\x28\xb5\x2f\xfd": lambda path: pa.input_stream(path, compression="zstd"),
+    b"\x50\x2a\x4d\x18": lambda path: pa.input_stream(path, compression="zstd"),
 }
 UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as xlsx or CSV",
-    b"\x28\xb5\x2f\xfd": "a zstd archive. Unpack it first",
     b"7z\xbc\xaf": "a 7z archive. Unpack it first",
     b"Rar!": "a RAR archive. Unpack it first",
 }
 # zipfile raises RuntimeError for a password or an unknown compression method.
 UNREADABLE = (OSError, EOFError, ValueError, RuntimeError)
-DAMAGED = (zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DAMAGED = (zlib.error, lzma.LZMAError, zipfile.BadZipFile, pa.ArrowException)
 
 
 def unpack(path: Path) -> bytes:
@@ -36,11 +40,11 @@ def unpack(path: Path) -> bytes:
         path = path.expanduser()
         if not path.is_file():
             found = "this is not a file" if path.exists() else "no such file"
-            raise InputError(f"{found}. Give the path of one file of bars or trades")
+            raise InputError(f"{found}. Give the path of a file of bars or trades")
         check_size(size=path.stat().st_size)
         with _open(path) as stream:
             _measure(stream)
-            stream.seek(0)
+        with _open(path) as stream:
             content = stream.read()
     except InputError:
         raise

@@ -18,7 +18,7 @@ def read_values(
     bars = _without_idle_rows(table, pd.DataFrame(values, copy=False), notes)
     for name, position in fields.items():
         missing = bars[name].isna()
-        if name in SIZES and (negative := bars[name] < 0).any():
+        if name in SIZES and (negative := bars[name] < 0).any() and not _are_sides(bars, negative):
             table.refuse(position, negative, "is a negative volume. Correct it or remove the row")
         if name in ("close", *SIZES) and missing.any():
             table.refuse(position, missing, f"gives no {name}. Fill it in or remove the row")
@@ -32,6 +32,16 @@ def read_values(
     if "down" in bars:
         bars["volume"] += bars.pop("down")
     return bars
+
+
+def _are_sides(bars: pd.DataFrame, negative: pd.Series) -> bool:
+    """Whether these are single trades, of which about half are sales."""
+    return (
+        "open" not in bars
+        and "down" not in bars
+        and negative.sum() > 1
+        and 0.2 <= negative.mean() <= 0.8
+    )
 
 
 def _without_idle_rows(table: Table, bars: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
