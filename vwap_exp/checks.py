@@ -17,7 +17,7 @@ def check_number(
 ) -> None:
     """Refuse anything but a finite number within the bounds."""
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(f"{key}={value!r} is not a number")
+        raise InputError(f"{key}={value!r} is not a number{_if_quoted(value)}")
     number = float(value)
     if not math.isfinite(number):
         raise InputError(f"{key}={value} is not a finite number")
@@ -32,7 +32,7 @@ def check_number(
 def check_count(key: str, value: object, *, least: int = 1, most: int | None = None) -> None:
     """Refuse anything but a whole number within the bounds."""
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"{key}={value!r} is not a whole number")
+        raise InputError(f"{key}={value!r} is not a whole number{_if_quoted(value)}")
     check_number(key, value, least=least, most=most)
 
 
@@ -47,3 +47,8 @@ def check_switch(key: str, value: object) -> None:
     """Refuse anything but true or false."""
     if not isinstance(value, bool):
         raise InputError(f"{key}={value!r} must be true or false")
+
+
+def _if_quoted(value: object) -> str:
+    digits = isinstance(value, str) and value.lstrip("-").replace(".", "", 1).isdecimal()
+    return ": write it without quotes" if digits else ""

@@ -5,6 +5,7 @@ import pytest
 import vwap_exp
 from tests.processes import Process
 from vwap_exp._config.files import FileConfigSource
+from vwap_exp._config.settings import training_settings
 from vwap_exp.errors import InputError
 
 TEXT = "# @package _global_\r\n# Marché calme\r\nseed: 7\r\n"
@@ -35,6 +36,13 @@ def test_a_file_that_cannot_be_read_is_named_with_the_cause(tmp_path, contents, 
         load(tmp_path, contents)
 
 
+@pytest.mark.parametrize("name", ["calm.yaml", "calm.YAML", "calm.yml"])
+def test_a_file_that_is_named_is_read_anew_at_each_call_fences_and_all(here, name):
+    for steps in (30, 40):
+        (here / name).write_text(f"```yaml\ndefaults: [env1]\nsteps: {steps}\n```\n")
+        assert training_settings(f"env={name}")["env"]["steps"] == steps
+
+
 def test_no_break_spaces_from_a_web_page_are_spaces(tmp_path):
     assert load(tmp_path, "env:\n\xa0\xa0steps:\xa03\n".encode()).config == {"env": {"steps": 3}}
 
@@ -46,6 +54,7 @@ def test_no_break_spaces_from_a_web_page_are_spaces(tmp_path):
         ("env/mine.yml", "steps: 50", ".yaml"),
         ("env/mine.yaml", "defaults: [env2]\nstep: 50", "Did you mean env.steps?"),
         ("env/mine.yaml", "steps: 50", "env.horizon"),
+        ("env/mine.yaml", "defaults: [env2]\nsteps: '50'", "without quotes"),
         ("experiment/mine.yaml", "seed: 4", "# @package _global_"),
         ("experiment/mine.yaml", "# @package _global_\nsed: 4", "Did you mean seed?"),
     ],

@@ -65,7 +65,9 @@ def compose(
     """What the command with the root file `name` would be given, and its choice in each group."""
     setup_globals()  # Hydra's interpolations, such as ${now:…}.
     # A user's files may change between two calls, and ours do not.
-    own = config_dir or any(".yaml" in text for text in overrides)
+    own = config_dir or any(
+        text.lower().rstrip("'\"").endswith((".yaml", ".yml")) for text in overrides
+    )
     with _our_reader():
         loader = _loader(config_dir) if own else _shared_loader()
         cfg = loader.load_configuration(name, list(overrides), RunMode.RUN, from_shell=False)

@@ -56,7 +56,7 @@ class FileConfigSource(file_config_source.FileConfigSource):
     def _file(self, config_path: str) -> Path:
         """`GROUP=FILE.yaml` names a file anywhere. Any other choice lies in its group's folder."""
         choice = Path(config_path.partition("/")[2])
-        if choice.suffix == ".yaml" and choice.is_file():
+        if choice.suffix.lower() in (".yaml", ".yml") and choice.is_file():
             return choice
         return Path(self.path, self._normalize_file_name(config_path))
 
@@ -65,6 +65,7 @@ def _decode(raw: bytes) -> str:
     encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8-sig")
     # An old code page does no harm in a comment. `_parse` refuses it in a value.
     text = raw.decode(encoding, errors="replace")
+    text = re.sub(r"(?m)^```\w*", "", text)  # The fences of a block copied from a page.
     # Text copied from a web page has no-break spaces in its indents and after its keys.
     return re.sub(r"(?m)(^|:)[ \xa0]+", lambda gap: gap[0].replace("\xa0", " "), text)
 

@@ -1,0 +1,67 @@
+"""What a user waits for, beside another checkout such as the last release's. Needs an idle machine.
+
+python benchmarks/from_the_shell.py OTHER_CHECKOUT [--repeats 5]
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+from tables import show
+
+ROOT = Path(__file__).resolve().parents[1]
+JOBS = 6
+# All of a default run but its updates: every epoch is still tested, logged and stored.
+NO_UPDATES = "algo.updates_per_epoch=1"
+
+
+def timed(checkout, *arguments):
+    """The seconds from the shell to the prompt in a new folder, and the first run's metrics."""
+    env = {key: value for key, value in os.environ.items() if key != "MLFLOW_TRACKING_URI"}
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        subprocess.run(
+            [sys.executable, checkout / "train.py", *arguments],
+            cwd=folder,
+            env=env | {"PYTHONPATH": str(checkout)},
+            check=True,
+            stdout=subprocess.DEVNULL,
+        )
+        seconds = time.perf_counter() - started
+        return seconds, json.loads(min(Path(folder).glob("[om]*/*/**/metrics.json")).read_text())
+
+
+def measure(checkout):
+    seconds, metrics = timed(checkout)
+    one, many = (timed(checkout, "-m", NO_UPDATES, f"seed=range({n})")[0] for n in (1, 1 + JOBS))
+    return {
+        "a default run": seconds,
+        "its training": metrics["train_seconds"],
+        "its regret": metrics["regret"],
+        "a sweep's further job, with one update an epoch": (many - one) / JOBS,
+    }
+
+
+def main():
+    parser = argparse.ArgumentParser(description="Time the commands beside another checkout's.")
+    parser.add_argument("other", type=lambda text: Path(text).resolve())
+    parser.add_argument("--repeats", type=int, default=5)
+    options = parser.parse_args()
+    checkouts = {"this": ROOT, "other": options.other}
+    rows = [
+        {"checkout": name} | measure(checkout)
+        for _ in range(options.repeats)
+        for name, checkout in checkouts.items()
+    ]
+    table = pd.DataFrame(rows).groupby("checkout").median().T[list(checkouts)]
+    show("Medians, in seconds", table.assign(ratio=table["this"] / table["other"]))
+
+
+if __name__ == "__main__":
+    main()
