@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet -c constraints.txt
 MARKERS ?= not slow and not slurm and not browser and not wheel
 
-.PHONY: train test test-all lint reproduce
+.PHONY: train test test-all lint reproduce pretrained
 
 # make train ARGS="algo=sac env=env1"
 train: .venv/.installed
@@ -25,6 +25,10 @@ reproduce: .venv/.installed
 	$(REPRODUCE) hydra.sweep.dir=reproduction/paper experiment=paper || [ $$? = 1 ]
 	$(REPRODUCE) hydra.sweep.dir=reproduction/defaults
 	$(BIN)/vwap-report tracking.experiment=reproduction out=reproduction/report overwrite=true
+
+# The policy that ships in the package, from the public panels in VWAP_DATA_DIR.
+pretrained: .venv/.installed
+	$(BIN)/python -m vwap_exp.commands._pretrain $(VWAP_DATA_DIR)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
