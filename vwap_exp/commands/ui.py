@@ -43,7 +43,7 @@ def ui(cfg: DictConfig, job: Job) -> None:
     store = Store(address)
     page = runs_page(_experiment_id(store, str(settings["tracking"]["experiment"]), job))
     if address.is_server:
-        _open(address.uri + page, settings["browser"])
+        _open(address._home_page + page, settings["browser"])
         return
     with suppress(Stopped), serving(store, settings["port"]) as (home, server):
         _open(home + page, settings["browser"], "Ctrl-C stops the UI.")
@@ -69,7 +69,7 @@ def _open(link: str, in_browser: bool, *more: str) -> None:
     say(f"Open {link}", *more)
     # With no desktop, Python would take over the terminal with a text browser.
     named = any(map(os.environ.get, ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY")))
-    if in_browser and "***" not in link and (named or sys.platform != "linux"):
+    if in_browser and (named or sys.platform != "linux"):
         webbrowser.open(link)
 
 

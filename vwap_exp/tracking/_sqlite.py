@@ -30,6 +30,8 @@ _PATHS = (
     ("model_versions", "storage_location"),
 )
 
+_inodes: dict[Path, int] = {}
+
 
 def is_made(file: Path) -> bool:
     return file.exists() and file.stat().st_size > 0
@@ -53,14 +55,21 @@ def migrated(draft: Path) -> Path:
     """Have MLflow check the file's tables, and make those that are missing."""
     event.listen(Engine, "connect", _skip_syncs)
     try:
-        disconnect(MlflowClient(Address.of_file(draft).uri))
+        _disconnect(MlflowClient(Address.of_file(draft).uri))
     finally:
         event.remove(Engine, "connect", _skip_syncs)
     return draft
 
 
-def disconnect(client: MlflowClient) -> None:
+def reconnect_if_replaced(client: MlflowClient, file: Path) -> None:
     """MLflow keeps its connections to a file, even once another file has taken that name."""
+    inode = file.stat().st_ino  # No other file gets it while a connection is open.
+    if _inodes.setdefault(file, inode) != inode:
+        _inodes[file] = inode
+        _disconnect(client)
+
+
+def _disconnect(client: MlflowClient) -> None:
     client._tracking_client.store.engine.dispose()
 
 

@@ -58,6 +58,11 @@ class Address:
         return _scheme(self.uri) in _DATABASES
 
     @property
+    def _home_page(self) -> str:
+        """A server's, without the masked login: a browser asks for that itself."""
+        return re.sub("://[^/]*@", "://", self.uri)
+
+    @property
     def _connection(self) -> str:
         """What MLflow is given. It holds the secrets, so it is never shown."""
         uri = self.uri if self.file else _for_libraries(self.uri)

@@ -1,8 +1,6 @@
 """Fetching what a run left in MLflow."""
 
-from pathlib import Path, PurePath
-
-from mlflow.artifacts import download_artifacts, list_artifacts
+from pathlib import Path
 
 from vwap_exp.errors import InputError
 from vwap_exp.tracking.address import Address
@@ -18,18 +16,13 @@ def download_policy(address: Address, run_id: str, folder: Path) -> Path:
         raise InputError(
             f"tracking.uri={address.uri} has no run {run_id}: check the id, or name its store"
         )
-    name, place = RunFolder(folder).policy.name, store._artefacts_of(run)
+    name = RunFolder(folder).policy.name
     with store.requests():
-        listed = list_artifacts(artifact_uri=place, tracking_uri=address._connection)
-    if name not in [PurePath(each.path).name for each in listed]:
-        raise InputError(
-            f"Run {run_id} is {run.info.status}, and its artefacts hold no {name}:"
-            " finish the run, or name its folder"
-        )
-    return _download(store, f"{place}/{name}", folder)
-
-
-def _download(store: Store, uri: str, folder: Path) -> Path:
-    with store.requests():
-        tracking_uri = store.address._connection
-        return Path(download_artifacts(uri, dst_path=str(folder), tracking_uri=tracking_uri))
+        files = store._files(store._artefacts_of(run))
+        if name not in [each.path for each in files.list_artifacts()]:
+            raise InputError(
+                f"Run {run_id} is {run.info.status}, and its artefacts hold no {name}:"
+                " finish the run, or name its folder"
+            )
+        folder.mkdir(parents=True, exist_ok=True)
+        return Path(files.download_artifacts(name, str(folder)))

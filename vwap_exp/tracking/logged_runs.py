@@ -10,7 +10,6 @@ from mlflow.exceptions import MlflowException
 
 from vwap_exp.errors import InputError
 from vwap_exp.tracking._limits import PARAM_LENGTH, joined_tags
-from vwap_exp.tracking.artefacts import _download
 from vwap_exp.tracking.run_folder import dotted
 from vwap_exp.tracking.store import Store, StoreError
 
@@ -46,8 +45,8 @@ class LoggedRun:
         copy = self._downloads / name
         if not copy.exists():
             self._downloads.mkdir(parents=True, exist_ok=True)
-            with suppress(StoreError):
-                _download(self._store, f"{self._artefacts}/{name}", self._downloads)
+            with suppress(StoreError), self._store.requests():
+                self._store._files(self._artefacts).download_artifacts(name, str(self._downloads))
         return copy if copy.is_file() else None
 
     def _made_whole(self, params: dict[str, str]) -> dict[str, str]:

@@ -14,7 +14,7 @@ from typing import Any
 
 import pandas as pd
 import yaml
-from mlflow.entities import LoggedModelOutput, Run
+from mlflow.entities import LoggedModel, LoggedModelOutput, Run
 from mlflow.models import Model, ModelSignature
 from mlflow.types import ColSpec, Schema, TensorSpec
 
@@ -47,31 +47,30 @@ def log_model(store: Store, run: Run, policy_file: Path, warn: Callable[[str], N
 
 
 def _send(store: Store, run: Run, model: Model, folder: str) -> None:
-    run_id, client = run.info.run_id, store.client
     try:
-        model_id = _model_id(store, run)
+        logged = _logged_model(store, run)
     except StoreError:
-        model_id = None  # Before MLflow 3, a server keeps a model among its run's artefacts.
-    model.run_id, model.model_id = run_id, model_id
+        logged = None  # Before MLflow 3, a server keeps a model among its run's artefacts.
+    model.run_id, model.model_id = run.info.run_id, logged and logged.model_id
     model.save(Path(folder, "MLmodel"))
     with store.requests():
-        if model_id is None:
-            client.log_artifacts(run_id, folder, NAME)
+        if logged is None:
+            store._files(run.info.artifact_uri).log_artifacts(folder, NAME)
             return
-        client.log_model_artifacts(model_id, folder)
-        client.finalize_logged_model(model_id, "READY")
-        client.log_outputs(run_id, [LoggedModelOutput(model_id, step=0)])
+        store._files(logged.artifact_location).log_artifacts(folder)
+        store.client.finalize_logged_model(logged.model_id, "READY")
+        store.client.log_outputs(run.info.run_id, [LoggedModelOutput(logged.model_id, step=0)])
 
 
-def _model_id(store: Store, run: Run) -> str:
-    """That of a new model, or of one that an earlier start left half logged."""
+def _logged_model(store: Store, run: Run) -> LoggedModel:
+    """A new one, or one that an earlier start left half logged."""
     run_id, experiment_id = run.info.run_id, run.info.experiment_id
     query = f"name = '{NAME}' and source_run_id = '{run_id}'"
     with store.requests():
         # A run that this start has made was read before it had any params.
-        begun = run.data.params and store.client.search_logged_models([experiment_id], query)
-        logged, *_ = begun or [store.client.create_logged_model(experiment_id, NAME, run_id)]
-    return str(logged.model_id)
+        if run.data.params and (begun := store.client.search_logged_models([experiment_id], query)):
+            return begun[0]
+        return store.client.create_logged_model(experiment_id, NAME, run_id)
 
 
 def _write_model(policy_file: Path, folder: Path) -> Model:

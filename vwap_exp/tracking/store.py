@@ -15,7 +15,10 @@ from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Experiment, Run
 from mlflow.exceptions import MlflowException
+from mlflow.store.artifact.artifact_repo import ArtifactRepository
+from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 from mlflow.tracking.registry import UnsupportedModelRegistryStoreURIException
+from mlflow.utils.uri import add_databricks_profile_info_to_artifact_uri
 
 from vwap_exp.errors import InputError, VwapError
 from vwap_exp.tracking import OFFLINE, _sqlite
@@ -47,6 +50,7 @@ class Store:
 
     def __init__(self, address: Address, *, create: bool = False) -> None:
         self.address, file = address, address.file
+        self._names: dict[str, str] = {}  # Of experiments, by their ids.
         with self.requests():
             if file and not _sqlite.is_made(file):
                 if not create:
@@ -55,7 +59,7 @@ class Store:
             address.check()
             self.client = self._connect()
             if file:
-                _sqlite.disconnect(self.client)
+                _sqlite.reconnect_if_replaced(self.client, file)
                 _sqlite.follow_move(file)
         with suppress(StoreError), self.requests():
             if not file or _sqlite.has_running(file):
@@ -90,6 +94,7 @@ class Store:
         if VIEW_TAG not in experiment.tags:
             with suppress(MlflowException):  # Another job was first, or this user may not.
                 self.client.set_experiment_tag(experiment.experiment_id, VIEW_TAG, VIEW)
+        self._names[experiment.experiment_id] = name
         return str(experiment.experiment_id)
 
     def find_run(self, run_id: str) -> Run | None:
@@ -107,12 +112,12 @@ class Store:
         """Lines that tell a user how to see an experiment in MLflow's UI."""
         address = self.address
         if address.is_server:
-            return [f"MLflow: {address.uri}{runs_page(experiment_id)}"]
+            return [f"MLflow: {address._home_page}{runs_page(experiment_id)}"]
         if not (address.file or address._is_database):
             return [f"MLflow: experiment {experiment_id} at {address.uri}"]
         settings = {"tracking.uri": address.uri}
-        with suppress(StoreError), self.requests():
-            settings["tracking.experiment"] = self.client.get_experiment(experiment_id).name
+        if experiment_id in self._names:
+            settings["tracking.experiment"] = self._names[experiment_id]
         overrides = [f"{key}={_for_hydra(value)}" for key, value in settings.items()]
         return [f"MLflow: {_command('vwap-ui', *overrides)}"]
 
@@ -133,6 +138,12 @@ class Store:
             return nullcontext()
         name = zlib.crc32(os.fsencode(f"{Path.home()} {self.address.uri}"))
         return FileLock(Path(tempfile.gettempdir(), f"vwap-exp-{name:x}.lock"))
+
+    def _files(self, uri: str) -> ArtifactRepository:
+        """The client would fetch the run again to find its place, and keep that after a move."""
+        tracking_uri = self.address._connection
+        uri = add_databricks_profile_info_to_artifact_uri(uri, tracking_uri)
+        return get_artifact_repository(uri, tracking_uri)
 
     def _artefacts_of(self, run: Run) -> str:
         """A moved store that cannot be written still names the old place."""

@@ -4,7 +4,9 @@ The folder is the original and MLflow holds a copy, so a lost server costs nothi
 catches up at the end, or when the same command is given again.
 """
 
+import json
 import math
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -49,6 +51,9 @@ class TrackedRun:
         self._last_sent = max((point.step for point in points), default=-1)
         self._unsent: dict[int, Row] = {}
         self._unsaved: list[Row] = []
+        # A request costs as much as many points, so a checkpoint soon after another sends none.
+        self._pause = record.settings.get("checkpoint_seconds", 0) / 2
+        self._due = time.monotonic() + self._pause
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -61,6 +66,7 @@ class TrackedRun:
             yield
         except BaseException as error:
             # The first error is the one to report, and a full disk may fail these as well.
+            self._due = 0
             with suppress(OSError):
                 self.save_curves()
             with suppress(StoreError), self.store.requests():
@@ -74,8 +80,9 @@ class TrackedRun:
     def save_curves(self) -> None:
         """Call this before each checkpoint, so that a restart never leaves a gap."""
         self._store_rows()
-        if not self._online:
+        if not self._online or time.monotonic() < self._due:
             return
+        self._due = time.monotonic() + self._pause
         try:
             # The newest epoch waits. If it is the last, the final metrics join it, and a key
             # that is both a curve and a result still has one point an epoch.
@@ -134,7 +141,7 @@ class TrackedRun:
             self.store.client.log_batch(self.id, params=params, tags=tags)
             if not self._is_new:
                 self.store.client.update_run(self.id, status="RUNNING")
-            self.store.client.log_artifact(self.id, str(self.folder.config))
+            self.store._files(self._run.info.artifact_uri).log_artifact(str(self.folder.config))
 
     def _store_rows(self) -> None:
         rows, self._unsaved = self._unsaved, []
@@ -170,10 +177,12 @@ class TrackedRun:
             results = {key: value for key, value in metrics.items() if key not in row}
             results |= {"epoch": 0, "timestamp": row["timestamp"]}
             self._send(sorted(self._unsent), _points(results))
-        with self.store.requests():
-            for name in self.record.artefacts:
-                self.store.client.log_artifact(self.id, str(self.folder.path / name))
-            self.store.client.log_dict(self.id, metrics, self.folder.metrics.name)
+        with self.store.requests(), tempfile.TemporaryDirectory() as scratch:
+            early_copy = Path(scratch, self.folder.metrics.name)
+            early_copy.write_text(json.dumps(metrics, indent=2))
+            files = self.store._files(self._run.info.artifact_uri)
+            for path in (*(self.folder.path / name for name in self.record.artefacts), early_copy):
+                files.log_artifact(str(path))
             self.store.client.set_terminated(self.id, "FINISHED")
         if self.folder.policy.name in self.record.artefacts:
             log_model(self.store, self._run, self.folder.policy, self._warn)
