@@ -17,9 +17,8 @@ from vwap_exp.networks import _inputs
 from vwap_exp.networks.base import Actor, Network, _remembered, checked_sizes
 from vwap_exp.networks.scales import Scales
 
-_FIRST_BAND = 0.1  # its half width, in natural speeds
-_BAND_DEPTH = 0.97  # the share of the slope that it takes away. With none left, nothing is learned
-_BAND_PHASE = 0.5  # the share of training over which it deepens
+_FIRST_BAND = 0.8  # its half width, in natural speeds
+_LAST_SLOPE = 0.01  # within the band, at the end of training
 _SLACK = 0.2  # of the horizon: keeps the untrained critic's curvature finite at the end
 _INIT = 0.6
 _MG = 1.5
@@ -42,7 +41,7 @@ class _Perceptron(nn.Module):
         self.layers = nn.ParameterList(layers)
 
     def forward(self, inputs: Tensor) -> Tensor:
-        values = inputs.flatten(1) if inputs.ndim > 1 else inputs[:, None]
+        values = inputs.reshape(len(inputs), -1)
         for number, layer in enumerate(self.layers):
             bias, weight = layer.split([1, layer.shape[1] - 1], 1)
             values = torch.addmm(bias, weight, values.relu_() if number else values)
@@ -74,15 +73,13 @@ class _Actor(Actor):
 
     def __init__(self, scales: Scales, hidden: Sequence[int], initial_std: float) -> None:
         super().__init__(scales, initial_std)
-        self.perceptron = _Perceptron([_inputs.count(scales), *hidden, 2])
-        self.log_band = nn.Parameter(torch.tensor([_FIRST_BAND], dtype=torch.float64).log())
+        self.perceptron = _Perceptron([_inputs.count(scales), *hidden, 3])
         self.register_buffer("band_depth", torch.zeros((), dtype=torch.float64))
 
     def forward(self, state: State[Tensor]) -> tuple[Tensor, Tensor]:
         outputs = self.perceptron(_inputs.inputs(self.scales, state))
         finishing = state.inventory / _inputs.time_left(self.scales, state.time)
-        band = self.scales.speed * self.log_band[0].exp()
-        mean = self._mean(outputs, finishing, band, self.band_depth)
+        mean = self._mean(outputs, finishing, self.band_depth)
         return mean, self.std(mean.new_zeros(())).expand_as(mean)
 
     def _ahead(self, time: Array, signals: Array) -> _Ahead:
@@ -96,7 +93,7 @@ class _Actor(Actor):
         gains, offsets = maps
         time_left = _inputs.time_left(scales, time)[:, 0].tolist()
         perceptron = self.perceptron.frozen(paths)
-        band, depth = scales.speed * self.log_band.exp().item(), self.band_depth.item()
+        depth = self.band_depth.item()
         std = (scales.speed * self.log_std_level.exp()).numpy(force=True)
 
         def act(index: int, inventory: Array, memory: Array) -> tuple[Array, Array]:
@@ -106,17 +103,18 @@ class _Actor(Actor):
             own += offsets[index]
             np.arcsinh(own, out=own)
             outputs = perceptron(table[index])
-            return self._mean(outputs, inventory / time_left[index], band, depth), std
+            return self._mean(outputs, inventory / time_left[index], depth), std
 
         return act
 
     def _mature(self, done: float) -> None:
         # A policy that starts within a flat band never learns to leave it.
-        self.band_depth.fill_(_BAND_DEPTH * min(1, done / _BAND_PHASE))
+        self.band_depth.fill_(1 - _LAST_SLOPE**done)
 
-    def _mean(self, outputs: Any, finishing: Any, band: Any, depth: Any) -> Any:
+    def _mean(self, outputs: Any, finishing: Any, depth: Any) -> Any:
         tanh = library(finishing).tanh
         free = self.scales.speed * outputs[0] + (0.5 + 0.5 * tanh(0.5 * outputs[1])) * finishing
+        band = self.scales.speed * (_FIRST_BAND + outputs[2])
         return free - (0.5 * depth) * (abs(free + band) - abs(free - band))
 
 
