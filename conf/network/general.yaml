@@ -4,17 +4,17 @@
 network:
   _target_: vwap_exp.networks.general.General
   hidden: [32, 32]       # ReLU units in each layer
-  initial_std: 0.2       # of the untrained policy, as a share of the natural speed
+  initial_std: 0.15      # of the untrained policy, as a share of the natural speed
 
 algo:
-  updates_per_epoch: 35
-  paths: 32
+  updates_per_epoch: 20
+  paths: 56
   starts: 1
   noise_pairs: 1
   start_spread: 0.25
   optimiser: soap
-  actor_lr: 0.015
-  critic_lr: 0.04
+  actor_lr: 0.012
+  critic_lr: 0.015
   adam_beta1: 0.8
   adam_beta2: 0.95
   schedule: linear

@@ -8,11 +8,15 @@ import numpy as np
 import pytest
 
 from tests.processes import ALGORITHMS
+from vwap_exp import InputError, load_policy
 from vwap_exp._api.training import prepare
 from vwap_exp._config.problems import market_of
 from vwap_exp._config.settings import training_settings
 from vwap_exp.evaluation.simulated import SimulatedProblem
 from vwap_exp.market.parameters import Mandate, Market
+from vwap_exp.policies.storage import save_policy
+
+pytestmark = pytest.mark.slow
 
 BRIEF = ["trainer.max_epochs=2", "algo.updates_per_epoch=4", "env.steps=30"]
 STATE = (np.linspace(0, 0.9, 4), 20.0, 0.0, np.linspace(1.25, 0.2, 4), np.linspace(10, 40, 4))
@@ -112,3 +116,23 @@ def test_a_wrong_optimum_changes_the_regret_and_not_the_policy(algo):
     wrong = prepare([f"algo={algo}", *BRIEF], problem=misled).fit()
     assert right.rows[-1]["regret"] != wrong.rows[-1]["regret"]
     assert right.policy.speed(*STATE).tolist() == wrong.policy.speed(*STATE).tolist()
+
+
+def test_a_bounded_policy_keeps_its_bound_when_it_draws_and_when_it_is_saved(tmp_path):
+    bounded = ["network=mlp", "network.speed_bound=0.5", "network.initial_std=5", *BRIEF]
+    run = prepare(["algo=sac", *bounded]).fit()
+    save_policy(run.policy, tmp_path / "policy.pt")
+    drawn = run.training.trials[0].play(load_policy(tmp_path / "policy.pt")).speeds
+    assert 0.49 * 1.25 < abs(drawn).max() <= 0.5 * 1.25
+    with pytest.raises(InputError, match=r"network\.speed_bound needs algo=sac"):
+        prepare(["algo=ml_ac", *bounded])
+
+
+@pytest.mark.parametrize("optimiser", ["adam", "soap"])
+def test_weight_decay_shrinks_the_actors_weights_and_spares_its_spread(optimiser):
+    options = [*BRIEF, f"algo.optimiser={optimiser}", "algo.schedule=constant", "algo.std_lr=0"]
+    plain, decayed = (
+        prepare([*options, f"algo.weight_decay={decay}"]).fit().policy.actor for decay in (0, 30)
+    )
+    assert decayed.coefficients.weight.norm() < 0.5 * plain.coefficients.weight.norm()
+    assert decayed.log_std_level == plain.log_std_level

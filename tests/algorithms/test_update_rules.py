@@ -6,6 +6,7 @@ gradient is compared up to the constant that comes from averaging over steps.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ import torch
 from torch import nn
 
 from vwap_exp._config.settings import build, training_settings
-from vwap_exp.algorithms.groups import RelativeError, StepSizes, contrasts
+from vwap_exp.algorithms.groups import RelativeError, StepSizes, _ContrastError, contrasts
 from vwap_exp.algorithms.returns import discounted_sums
 from vwap_exp.market.parameters import Mandate
 from vwap_exp.market.state import Episodes, State
@@ -86,7 +87,7 @@ def episode():
 def update(algo, *overrides, rng=None):
     """The learner, and the gradient of each weight over one update."""
     settings = training_settings("experiment=paper", f"algo={algo}", *overrides)["algo"]
-    learner = build("algo", settings | ({} if algo == "adp" else {"temperature": GAMMA}))
+    learner = build("algo", settings | ({"temperature": GAMMA}))
     mandate = Mandate(horizon=1, steps=2, inventory=1, tracking_penalty=PHI, participation=0.5)
     learner.build(Linear(), Scales(mandate, 1.0, 1.0, 0.0, 1.0, 1.0, (0.0,), (1.0,)))
     learner.descend = lambda loss, only=None: loss.backward(inputs=only and list(only))
@@ -199,3 +200,49 @@ def test_relative_error_counts_levels_and_contrasts_each_against_its_own_size():
     errors, costs = torch.tensor([[1.0, -1.0]]).double(), torch.tensor([[6.0, 0.0]]).double()
     expected = 1 / ((7**2 + 1**2) / 2) + 1 / (1 + 3) ** 2
     assert RelativeError(steps=1, group=2)(errors, costs).item() == pytest.approx(expected)
+
+
+def test_a_step_that_is_drawn_twice_keeps_the_size_of_its_last_row():
+    sizes = StepSizes(steps=2)
+    sizes(torch.tensor([[2.0], [3.0], [5.0]]).double(), steps=torch.tensor([1, 0, 1]))
+    assert sizes.mean_squares[:, 0].tolist() == [9, 25, 0]
+
+
+def test_contrast_error_ignores_a_level_that_a_group_shares():
+    errors = torch.tensor([[1.0, 5.0, -1.0, 3.0]]).double()
+    plain, shifted = (
+        _ContrastError(steps=1, group=2, cost=1.0)(each, each) for each in (errors, errors + 7)
+    )
+    assert plain.item() == shifted.item() == pytest.approx(1 / 1.01**2)
+
+
+def test_q_learning_tests_the_martingale_against_traces_of_both_gradients():
+    traced = [DELTA[0] + 0.5 * DELTA[1], DELTA[1]]
+    by_mean = sum(GAMMA * H * NOISE[i] / STD * Q[i] * traced[i] for i in (0, 1))
+    by_log_std = sum(GAMMA * H * (NOISE[i] ** 2 - 1) * traced[i] for i in (0, 1))
+    _, gradients = update("q_learning", "algo.trace=0.5")
+    assert gradients["critic.w"] == pytest.approx(-sum(Q[i] * traced[i] for i in (0, 1)))
+    assert gradients["actor.a"] == pytest.approx(-by_mean)
+    assert gradients["actor.log_std_level"] == pytest.approx(-by_log_std)
+
+
+def test_adp_weighs_each_steps_tracking_penalty_and_its_error():
+    weights = [0.5, 3.0]
+    learner, _ = update("adp")
+    learner.zero_grad()
+    learner.update(replace(episode(), weights=torch.tensor(weights).double()[:, None]), None)
+    curvatures = [K + PHI * each for each in weights]
+    gains = [-W - B * Q[i] + 2 * PHI * weights[i] * TARGET[i] for i in (0, 1)]
+    slopes = [(curvatures[i] * A * Q[i] - gains[i] / 2) / (K + PHI) * Q[i] for i in (0, 1)]
+    assert learner.actor.a.grad.item() == pytest.approx(sum(slopes))
+
+
+def test_bounded_sac_values_the_squashed_speed_and_its_own_density():
+    learner, _ = update("sac", "algo.gradient_steps=1")
+    learner.actor._bound, learner.batch_shape = 1.5, (2, 1)
+    states = episode().states[:-1]
+    values = learner.soft_values(learner.critic, states, np.random.default_rng(0))
+    for i, noise in enumerate(np.random.default_rng(0).standard_normal(2)):
+        ratio = math.tanh((A * Q[i] + STD * noise) / 1.5)
+        log_pi = -(noise**2) / 2 - math.log(STD * math.sqrt(2 * math.pi) * (1 - ratio**2))
+        assert values[i].item() == pytest.approx(VALUE[i] - (1.5 * ratio) ** 2 - GAMMA * H * log_pi)

@@ -42,10 +42,15 @@ def update_on_meta(training):
     return losses
 
 
-@pytest.mark.parametrize("algo", ALGORITHMS)
+@pytest.mark.parametrize("algo", [*ALGORITHMS, "q_learning"])
 @pytest.mark.parametrize(
     ("market", "network"),
-    [("simulator", "structured"), ("simulator", "mlp"), ("bars", "structured")],
+    [
+        ("simulator", "structured"),
+        ("simulator", "mlp"),
+        ("simulator", "general"),
+        ("bars", "structured"),
+    ],
 )
 def test_an_update_stays_on_the_learners_device(markets, market, network, algo):
     training = prepare([*markets[market], f"algo={algo}", f"network={network}"]).training

@@ -14,7 +14,7 @@ def _adam(groups: Groups, betas: Betas) -> Optimizer:
 
 
 def _soap(groups: Groups, betas: Betas) -> Optimizer:
-    """Adam along each layer's principal axes (Vyas et al., 2024, arXiv:2409.11321)."""
+    """Adam along each layer's principal axes (Vyas et al., arXiv:2409.11321)."""
     from pytorch_optimizer import SOAP  # It takes a second to import.
 
     optimiser: Optimizer = SOAP(groups, betas=betas, eps=1e-12, weight_decay=0.0)

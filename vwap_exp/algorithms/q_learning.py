@@ -1,4 +1,4 @@
-"""q-learning in continuous time (Jia and Zhou, 2023, arXiv:2207.00713)."""
+"""q-learning in continuous time (Jia and Zhou, arXiv:2207.00713)."""
 
 from typing import Any
 

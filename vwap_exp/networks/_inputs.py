@@ -11,7 +11,6 @@ from vwap_exp.market.state import State
 from vwap_exp.networks.scales import Scales
 
 MEMORY_SPANS = (1 / 30, 1 / 10, 1 / 3)  # of the horizon
-LEAD = 2
 CLOCKS = 5
 OWN = 2 + len(MEMORY_SPANS)  # the last inputs, which its trades move
 
@@ -52,7 +51,7 @@ def own_maps(scales: Scales, time: Any) -> list[tuple[Any, Any]]:
     """
     mandate = scales.mandate
     even = mandate.inventory / scales.inventory
-    lead = (LEAD / scales.inventory, -LEAD * even * share_left(scales, time))
+    lead = (2 / scales.inventory, -2 * even * share_left(scales, time))
     finishing = (1 / (scales.speed * time_left(scales, time)), -even)
     return [lead, finishing, *[(1 / scales.speed, -even)] * len(MEMORY_SPANS)]
 

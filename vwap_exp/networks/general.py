@@ -20,8 +20,6 @@ from vwap_exp.networks.scales import Scales
 _FIRST_BAND = 0.8  # its half width, in natural speeds
 _LAST_SLOPE = 0.01  # within the band, at the end of training
 _SLACK = 0.2  # of the horizon: keeps the untrained critic's curvature finite at the end
-_INIT = 0.6
-_MG = 1.5
 
 
 class _Perceptron(nn.Module):
@@ -33,10 +31,9 @@ class _Perceptron(nn.Module):
     def __init__(self, widths: Sequence[int]) -> None:
         super().__init__()
         layers = [
-            nn.functional.pad(_INIT * torch.randn(after, before) / before**0.5, (1, 0))
+            torch.empty(after, 1 + before).uniform_(-1, 1) / before**0.5
             for before, after in pairwise(widths)
         ]
-        layers[0][:, 0] = _INIT * torch.randn(widths[1]) / widths[0] ** 0.5
         layers[-1] *= 0.1
         self.layers = nn.ParameterList(layers)
 
@@ -134,7 +131,7 @@ class _Critic(nn.Module):
         log_bend, *slopes = self.perceptron(inputs)
         left = _inputs.share_left(scales, state.time)
         excess = (state.inventory - scales.mandate.inventory * left) / scales.inventory
-        terms = [1, excess, *(_MG * inputs[-len(_inputs.MEMORY_SPANS) :])]
+        terms = [1, excess, *inputs[-len(_inputs.MEMORY_SPANS) :]]
         linear = sum(g * n * x for g, n, x in zip(self.log_gains.exp(), slopes, terms, strict=True))
         return state.wealth + scales.cost * (linear - log_bend.exp() * excess**2 / (left + _SLACK))
 

@@ -1,3 +1,3 @@
 # @package _global_
 algo:
-  advantage_trace: 0.95
+  advantage_trace: 0.85
