@@ -41,7 +41,14 @@ def test_a_run_does_not_go_on_with_other_days_than_it_began_with():
 
 @pytest.mark.parametrize(
     ("overrides", "symptom"),
-    [(["algo.std_lr=1e6"], "not finite"), (["algo=adp", "algo.actor_lr=100"], "regret went from")],
+    [
+        (["algo.std_lr=1e6"], "not finite"),
+        (["algo=adp", "algo.actor_lr=100"], "regret went from"),
+        (
+            ["algo=adp", "algo.actor_lr=100", "env.transient_impact=1", "env.fee=0.1"],
+            "twap went from",
+        ),
+    ],
 )
 def test_a_run_that_diverges_says_so(overrides, symptom):
     with pytest.raises(DivergedError, match=rf"{symptom}.*algo\.actor_lr"):

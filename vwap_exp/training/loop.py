@@ -141,11 +141,11 @@ class Training(pl.Callback):
 
     def _check_for_blow_up(self, epoch: int) -> None:
         """The structured actor is stable for any weights, so it can diverge and stay finite."""
-        if "regret" not in self.untrained:
-            return
-        began, ended = self.untrained["regret"], self.problem.test(self.policy, epoch)["regret"]
-        if ended > BLOW_UP * began:
-            raise diverged(f"regret went from {began:.3g} to {ended:.3g}")
+        for name, sign in (("regret", 1), ("gain_over_twap", -1)):
+            if name in self.untrained:
+                began, ended = self.untrained[name], self.problem.test(self.policy, epoch)[name]
+                if sign * ended > BLOW_UP * abs(began):
+                    raise diverged(f"{name} went from {began:.3g} to {ended:.3g}")
 
     def _progress(self) -> Row:
         episodes = WARM_UP_EPISODES + self.trials.drawn * self.learner.sampling.episodes
