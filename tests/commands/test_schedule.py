@@ -11,6 +11,8 @@ from tests.recorded import BRIEFLY
 from tests.runs import client_of, metrics_of, runs_in
 from vwap_exp.data.sample import synthetic_bars
 
+pytestmark = pytest.mark.slow
+
 ORDER = ("env.quantity=20050", "env.max_participation=0.012")
 TRAIN = ("env=bars", "env.path=bars.csv", "env.bar=15min", "env.start=2023-01-10", *ORDER)
 DAY = "2023-02-08"
@@ -36,8 +38,10 @@ def backtest_orders(home):
 
 def test_a_run_leaves_its_backtest_in_its_folder_and_in_mlflow(home):
     table = pd.read_csv(home / "run" / "backtest.csv")
-    assert list(table) == ["policy", "time", "price", "market_volume", "order", "quantity"]
+    released = ["policy", "time", "price", "market_volume", "order", "quantity"]
+    assert list(table) == [*released, "bar_price"]
     policies = ["learned", "regression", "static_curve", "closed_form", "pov", "twap"]
+    policies += ["log_normal", "recent_curve"]
     assert table["policy"].value_counts().to_dict() == dict.fromkeys(policies, 8 * 26)
     assert (home / "run" / "figures" / "backtest.png").exists()
     (run,) = runs_in(client_of(home))
@@ -59,14 +63,14 @@ def test_a_killed_run_ends_on_the_same_backtest(home, workspace):
 @pytest.mark.parametrize("choice", [(), ("env=bars",)])
 def test_a_days_schedule_is_the_backtests(home, tmp_path, choice):
     schedule(home, tmp_path, *choice, f"env.path={home / 'bars.csv'}", f"day={DAY}").succeed()
-    assert pd.read_csv(tmp_path / "o.csv").equals(backtest_orders(home))
+    assert pd.read_csv(tmp_path / "o.csv", dtype={"order": float}).equals(backtest_orders(home))
 
 
 def test_a_day_in_progress_ends_with_the_next_order(home, tmp_path):
     bars = pd.read_csv(home / "bars.csv")
     bars[bars["time"] < f"{DAY} 10:35"].to_csv(tmp_path / "live.csv", index=False)
     out = schedule(home, tmp_path, "env.path=live.csv").succeed().out
-    assert pd.read_csv(tmp_path / "o.csv").equals(backtest_orders(home).head(5))
+    assert pd.read_csv(tmp_path / "o.csv", dtype={"order": float}).equals(backtest_orders(home).head(5))
     assert f"stamped {DAY} 10:30" in out
 
 

@@ -33,8 +33,7 @@ class Costs:
         self, size: Array, done: Array, volume: Array, price: Array, bars_a_day: Array | int
     ) -> Array:
         """How much worse than the bar's price a fill is. `done` includes the fill."""
-        share = np.divide(size, volume, out=np.zeros_like(size), where=volume > 0)
-        points = self.half_spread_bp + self.impact_bp * np.sqrt(share)
+        points = self.half_spread_bp + self.impact_bp * _over(np.sqrt(size), np.sqrt(volume))
         linear = self.permanent_impact * done + self.temporary_impact * size * bars_a_day
         return np.abs(price) * points / BASIS_POINTS + linear
 

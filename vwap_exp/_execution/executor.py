@@ -4,6 +4,7 @@ A plan is the share of an order that should be done by the end of a bar. Arrays 
 [orders, bars] where they say so.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from vwap_exp._execution.sizes import Sizes
 from vwap_exp.market.parameters import Array
 
 Counts = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,14 @@ class Terms:
     bars_a_day: Counts | int
     limit: Array | float = np.nan  # NaN for none
     stiffness: Array | float = 0.0  # see `Costs.stiffness`; 0 catches up at once
+
+
+class Moment(NamedTuple):
+    """Where each order stands as a bar begins."""
+
+    planned: Array  # by the bar's end
+    usual: Array  # the bar's usual share of the window
+    bars_left: Counts  # of the window, with this one
 
 
 class Children(NamedTuple):
@@ -48,24 +58,59 @@ class Executor:
         self._missed = np.zeros(count)  # what halts, caps and limits have left to make up
         self._paced = bool(np.any(terms.stiffness))
 
-    def children(self, planned: Array, usual: Array | float, bars_left: Counts | int) -> Array:
-        """What to send. `usual` is this bar's usual share, and `bars_left` includes this bar."""
-        return self.terms.sizes.order(planned - self._held(planned, usual, bars_left), self.done)
+    def children(self, moment: Moment) -> Array:
+        """What to send: nothing once the window is over."""
+        sizes = self.terms.sizes.order(moment.planned - self._held(moment), self.done)
+        return np.where(moment.bars_left > 0, sizes, 0.0)
 
-    def record(
-        self, filled: Array, planned: Array, usual: Array | float, bars_left: Counts | int
-    ) -> None:
-        """Note a bar's fills, with the arguments that `children` had for it."""
+    def record(self, moment: Moment, filled: Array, ended: Mask | bool = True) -> None:
+        """Note the fills of the orders whose bar has `ended`."""
         sizes = self.terms.sizes
         if self._paced:
-            held = self._held(planned, usual, bars_left)
-            unfilled = sizes.add(sizes.order(planned - held, self.done), -filled)
-            self._missed = np.maximum(held + unfilled / sizes.quantity, 0.0)
-        self.done = sizes.add(self.done, filled)
+            unfilled = sizes.add(self.children(moment), -filled) / sizes.quantity
+            missed = np.maximum(self._held(moment) + unfilled, 0.0)
+            self._missed = np.where(ended, missed, self._missed)
+        self.done = sizes.add(self.done, filled * ended)
+
+    def run(
+        self,
+        plan: Array,
+        usual: Array,
+        last: Counts,
+        completed: Counts | int,
+        fills: Callable[[int, Array], Array],
+    ) -> Array:
+        """Go through the `completed` bars, and return what was sent, [orders, bars].
+
+        `fills(bar, sent)` says what filled, be it simulated or recorded.
+        """
+        sent = np.zeros(plan.shape, order="F")
+        for bar in range(np.max(completed)):
+            moment, ended = Moment(plan[:, bar], usual[:, bar], last - bar + 1), bar < completed
+            sent[:, bar] = self.children(moment) * ended
+            self.record(moment, fills(bar, sent[:, bar]), ended)
+        return np.ascontiguousarray(sent)
 
     def simulate(
-        self, sent: Array, volume: Array, price: Array, costs: Costs
-    ) -> tuple[Array, Array]:
+        self,
+        plan: Array,
+        usual: Array,
+        last: Counts,
+        completed: Counts | int,
+        tape: tuple[Array, Array],
+        costs: Costs,
+    ) -> Children:
+        """`run`, with the fills that the bars' volumes and prices allow."""
+        volume, price = tape
+        filled, paid = np.zeros(plan.shape), np.array(price, dtype=float)
+
+        def fills(bar: int, sent: Array) -> Array:
+            filled[:, bar], paid[:, bar] = self._fill(sent, volume[:, bar], price[:, bar], costs)
+            return filled[:, bar]
+
+        return Children(self.run(plan, usual, last, completed, fills), filled, paid)
+
+    def _fill(self, sent: Array, volume: Array, price: Array, costs: Costs) -> tuple[Array, Array]:
         """What fills in a bar, and at what price: up to the cap, and only within the limit."""
         terms = self.terms
         size = terms.sizes.fill(sent, volume)
@@ -77,15 +122,16 @@ class Executor:
         paid = np.where(terms.sign * (paid - terms.limit) > 0, terms.limit, paid)
         return size, np.where(size > 0, paid, price)
 
-    def _held(self, planned: Array, usual: Array | float, bars_left: Counts | int) -> Array | float:
+    def _held(self, moment: Moment) -> Array | float:
         """The share of each order that is overdue, and is kept for later bars.
 
         A plan that has seen a halt expects less by now, and then less is overdue than was missed.
         """
         if not self._paced:
             return 0.0
-        beyond_usual = planned - self.done / self.terms.sizes.quantity - usual
-        return np.clip(beyond_usual, 0, self._missed) * _kept(self.terms.stiffness, bars_left)
+        beyond_usual = moment.planned - self.done / self.terms.sizes.quantity - moment.usual
+        overdue = np.clip(beyond_usual, 0, self._missed)
+        return overdue * _kept(self.terms.stiffness, moment.bars_left)
 
 
 def execute(
@@ -103,16 +149,10 @@ def execute(
     pace, and `last` is the window's last bar. By default they are even, and the day's last.
     """
     last = np.array(plan.shape[1] - 1) if last is None else last
+    if usual is None:
+        usual = np.broadcast_to(1 / (last[..., None] + 1), plan.shape)
     executor = Executor(terms, len(plan))
-    sent, filled, paid = (np.zeros(plan.shape, order="F") for _ in Children._fields)
-    for bar in range(plan.shape[1]):
-        moment = plan[:, bar], 1 / (last + 1) if usual is None else usual[:, bar], last - bar + 1
-        sent[:, bar] = np.where(bar <= last, executor.children(*moment), 0.0)
-        filled[:, bar], paid[:, bar] = executor.simulate(
-            sent[:, bar], volume[:, bar], price[:, bar], costs
-        )
-        executor.record(filled[:, bar], *moment)
-    return Children(*map(np.ascontiguousarray, (sent, filled, paid)))
+    return executor.simulate(plan, usual, last, plan.shape[1], (volume, price), costs)
 
 
 def stiffness_for(half_life: Array) -> Array:
@@ -122,7 +162,7 @@ def stiffness_for(half_life: Array) -> Array:
     return kept / (1 - kept) ** 2
 
 
-def _kept(stiffness: Array | float, bars_left: Counts | int) -> Array:
+def _kept(stiffness: Array | float, bars_left: Counts) -> Array:
     """The share of a backlog to leave for later, so that impact and gap together cost least.
 
     It is Almgren and Chriss's sinh(κ(n − 1)) / sinh(κn), with n bars left. A great stiffness

@@ -1,5 +1,6 @@
 """A user's own fills: a file of time, quantity, price and perhaps side."""
 
+import re
 from os import PathLike
 
 import numpy as np
@@ -15,10 +16,14 @@ from vwap_exp.data.reading.times import read_times
 from vwap_exp.errors import InputError
 
 _SIDE_COLUMNS = ("side", "direction", "action", "buysell", "bs", "方向", "买卖", "买卖方向")
-_SOLD = {
-    **dict.fromkeys(("sell", "s", "sold", "sld", "short", "-1", "卖", "卖出"), 1.0),
-    **dict.fromkeys(("buy", "b", "bought", "bot", "cover", "1", "+1", "买", "买入"), -1.0),
-}
+# As `plain` leaves them. FIX has 1 for a buy, 2 for a sale and 5 for a short sale.
+_SALES = """
+    sell s sold sld sale short sellshort shortsell ss selltoopen selltoclose -1 2 5
+    卖 卖出 賣 賣出 证券卖出 売 売り 매도 verkauf vente venta venda продажа"""
+_PURCHASES = """
+    buy b bought bot long cover buytocover buycover buytoopen buytoclose 1 +1
+    买 买入 買 買入 買進 证券买入 買い 매수 kauf achat compra покупка"""
+_SOLD = dict.fromkeys(_SALES.split(), 1.0) | dict.fromkeys(_PURCHASES.split(), -1.0)
 _FORMAT = "A fills file has a header with time, quantity, price and, if you like, side"
 
 
@@ -78,12 +83,22 @@ def _filled(table: Table, position: int, decimal: str) -> pd.Series:
 def _sold(table: Table, quantity: pd.Series, side: str, notes: list[str]) -> pd.Series:
     for position, name in enumerate(table.names):
         if plain(name) in _SIDE_COLUMNS:
-            signs = table.column(position).str.lower().map(_SOLD)
+            signs = _sold_signs(table.column(position))
             if signs.isna().any():
                 table.refuse(position, signs.isna(), "is not a side. Write buy or sell")
-            return signs.astype(float) * quantity.abs()
+            return signs * quantity.abs()
     if np.any(quantity < 0):
         notes.append("The fills have no side column: negative quantities were read as sales.")
         return -quantity
     notes.append(f"The fills have no side column: all were read as side={side}.")
     return quantity * _SOLD[side]
+
+
+def _sold_signs(cells: pd.Series) -> pd.Series:
+    """1 for a sale, -1 for a purchase, and NaN for whatever is neither."""
+
+    def sign(cell: str) -> float:
+        is_number = re.fullmatch(r"[-+]?[\d.]+", cell)
+        return _SOLD.get(cell.removesuffix(".0") if is_number else plain(cell), np.nan)
+
+    return cells.map({cell: sign(cell) for cell in cells.unique()}).astype(float)

@@ -1,6 +1,7 @@
 """Synthetic five-minute bars of no real market, for examples and tests.
 
 python -m vwap_exp.data.sample synthetic.csv
+python -m vwap_exp.data.sample --orders sample
 """
 
 import argparse
@@ -11,9 +12,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vwap_exp.checks import check_count
+from vwap_exp.data._sample_orders import orders_and_fills
 from vwap_exp.files import atomic_write
 
 _BARS = 78  # 09:30 to 16:00
+# Each symbol's price and volume, over those of `synthetic_bars`.
+_SYMBOLS = {
+    "SYNA": (0.5, 4),
+    "SYNB": (1.8, 1),
+    "SYNC": (0.3, 9),
+    "SYND": (1, 2),
+    "SYNE": (2.5, 0.3),
+}
 
 
 def synthetic_bars(days: int = 300, seed: int = 0) -> pd.DataFrame:
@@ -56,6 +66,19 @@ def _persistent(shocks: NDArray[np.float64], memory: float) -> NDArray[np.float6
     return series
 
 
+def _desk(days: int = 80, seed: int = 0) -> dict[str, pd.DataFrame]:
+    """The bars of several symbols, with orders and fills."""
+    check_count("seed", seed, least=0)
+    symbols = []
+    for number, (symbol, (price, volume)) in enumerate(_SYMBOLS.items()):
+        bars = synthetic_bars(days, seed * len(_SYMBOLS) + number).set_index("time")
+        bars = (bars * price).round(2).assign(volume=np.ceil(bars["volume"] * volume).astype(int))
+        symbols.append(bars.reset_index().assign(symbol=symbol))
+    bars = pd.concat(symbols, ignore_index=True)
+    orders, fills = orders_and_fills(bars, seed)
+    return {"bars": bars, "orders": orders, "fills": fills}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="python -m vwap_exp.data.sample", description="Write synthetic five-minute bars."
@@ -63,18 +86,31 @@ def main() -> None:
     parser.add_argument("file", type=Path, help="a new CSV file, such as synthetic.csv")
     parser.add_argument("--days", type=int, default=argparse.SUPPRESS, help="trading days")
     parser.add_argument("--seed", type=int, default=argparse.SUPPRESS, help="a whole number from 0")
+    parser.add_argument(
+        "--orders",
+        action="store_true",
+        help="make a new folder instead, with bars.csv of five symbols, orders.csv and fills.csv",
+    )
     options = vars(parser.parse_args())
-    path = options.pop("file")
+    path, with_orders = options.pop("file"), options.pop("orders")
     if path.exists():
         parser.error(f"{path} exists: delete it, or choose another name")
     try:
-        bars = synthetic_bars(**options).astype({"volume": int}).assign(symbol="SYNTHETIC")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with atomic_write(path) as file:
-            bars.to_csv(file, index=False)
+        if with_orders:
+            tables = {path / f"{name}.csv": table for name, table in _desk(**options).items()}
+        else:
+            bars = synthetic_bars(**options).astype({"volume": int}).assign(symbol="SYNTHETIC")
+            tables = {path: bars}
+        for name, table in tables.items():
+            name.parent.mkdir(parents=True, exist_ok=True)
+            with atomic_write(name) as file:
+                table.to_csv(file, index=False)
     except (ValueError, OSError) as error:
         parser.error(str(error))
-    print(f"Wrote {len(bars) // _BARS} days of synthetic bars to {path}")
+    for name, table in tables.items():
+        is_bars = "close" in table
+        what = f"{table['time'].nunique() // _BARS} days of" if is_bars else f"{len(table):,}"
+        print(f"Wrote {what} synthetic {'bars' if is_bars else name.stem} to {name}")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vwap_exp._execution.executor import Executor, Terms
+from vwap_exp._execution.costs import Costs
+from vwap_exp._execution.executor import Terms, execute
 from vwap_exp._execution.sizes import LARGEST, SMALLEST, Sizes
 from vwap_exp.checks import check_choice, check_number
 from vwap_exp.market.parameters import Array
@@ -35,14 +36,8 @@ class OrderRules:
 
     def execute(self, plan: Array, volume: Array) -> tuple[Array, Array]:
         """The orders and the fills of whole days. All four arrays are [days, bars]."""
-        executor = Executor(Terms(self._sizes, 1.0, plan.shape[1]), len(plan))
-        orders, fills = np.zeros_like(plan), np.zeros_like(plan)
-        for bar in range(plan.shape[1]):
-            moment = plan[:, bar], 0.0, plan.shape[1] - bar
-            orders[:, bar] = executor.children(*moment)
-            fills[:, bar] = self.fill(orders[:, bar], volume[:, bar])
-            executor.record(fills[:, bar], *moment)
-        return orders, fills
+        terms = Terms(self._sizes, sign=1.0, bars_a_day=plan.shape[1])
+        return execute(plan, volume, np.zeros_like(plan), terms, Costs())[:2]
 
     def order(self, planned: Array, done: Array) -> Array:
         """The whole lots that bring `done` nearest to the plan; all the rest once the plan ends."""

@@ -1,0 +1,1 @@
+"""Users' orders and fills, read row by row so that one bad row does not lose the rest."""

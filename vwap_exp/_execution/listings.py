@@ -1,0 +1,166 @@
+"""The bars of the symbols that some orders name."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vwap_exp._execution.executor import Counts, Mask
+from vwap_exp._execution.files.rows import blame
+from vwap_exp.data._cut import Cut, cut_days
+from vwap_exp.data._keys import DAY_KEYS, READER_KEYS
+from vwap_exp.data._symbols import Sources, each_symbol, match_symbol
+from vwap_exp.data.calendar import Calendar, Dates
+from vwap_exp.data.days import TradingDays
+from vwap_exp.data.reading.table import listing, quote
+from vwap_exp.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """One symbol. A moment is a count of seconds since 1970, on its exchange's clock."""
+
+    cut: Cut
+    days: TradingDays  # the full ones, from which plans are made
+    now: int  # the moment up to which its bars are known
+
+    @classmethod
+    def of(cls, cut: Cut) -> "Listing":
+        return cls(cut, TradingDays._of(cut), cut.grid.until)
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.cut.calendar
+
+    @cached_property
+    def traded(self) -> Dates:
+        grid = self.cut.grid
+        return grid.dates[grid.present.any(1) & self.cut.wanted]
+
+    def find(self, dates: Dates) -> tuple[Counts, Mask]:
+        """Each date's row of the grid, or else the last earlier one; and whether it is its own."""
+        known = self.cut.grid.dates
+        at = (np.searchsorted(known, dates, side="right") - 1).clip(0)
+        return at, (known[at] == dates) & self.cut.wanted[at]
+
+    def completed(self, dates: Dates) -> Counts:
+        return (self.calendar.edges(dates, "end") <= self.now).sum(1)
+
+    def closes(self, dates: Dates) -> Counts:
+        """After how many bars each date closes, as far as is known beforehand."""
+        return (self.calendar._open_slots(dates) * np.arange(1, len(self.calendar) + 1)).max(1)
+
+    def moments(self, times: pd.Series) -> Counts:
+        """A time with no zone is on the exchange's clock, whichever clock the bars are on."""
+        return replace(self.calendar.clock, file_zone=None).read(times)
+
+    @property
+    def silent(self) -> bool:
+        """Whether a bar of the day has ended since its last row did."""
+        ends = self.calendar.edges(self.calendar.place(np.array([self.now - 1]))[0], "end")
+        return bool(((self.cut.grid.until < ends) & (ends <= self.now)).any())
+
+
+class Listings(dict[str, Listing]):
+    """By the name that the bars give. `names` leads to that from what orders and fills say."""
+
+    def __init__(
+        self, bars: Sources, wanted: set[str], env: Mapping[str, Any], calendar: Calendar | None
+    ) -> None:
+        self.notes: list[str] = []
+        self._failures: dict[str, InputError] = {}
+        day_options = {key: env.get(key) for key in DAY_KEYS}
+        for name, frame in self._series(bars, sorted(wanted - {""}), env):
+            try:
+                self[name] = Listing.of(cut_days(frame, calendar=calendar, **day_options))
+            except InputError as error:
+                self._failures[name] = error
+        if self._failures and not self:
+            raise next(iter(self._failures.values()))
+        known = dict.fromkeys([*self, *self._failures])
+        self.names = {each: each if each in known else match_symbol(each, known) for each in wanted}
+        if len(known) == 1:
+            self.names[""] = next(iter(known))
+
+    def set_time(self, now: pd.Timestamp | None, *, finish: bool) -> None:
+        """Say up to when the bars are known. To `finish` is to take a last full day as over.
+
+        By default, a symbol whose bars end before others' of its hours has not traded since.
+        """
+        latest: dict[tuple[str | None, str], int] = {}
+        markets = {
+            name: (each.calendar.timezone, each.calendar.hours) for name, each in self.items()
+        }
+        for name, each in self.items():
+            closes = each.calendar.edges(each.days.dates[-1:], "end") if finish else []
+            known = max(latest.get(markets[name], each.now), each.now)
+            latest[markets[name]] = int(np.max(closes, initial=known))
+        for name, each in self.items():
+            moment = latest[markets[name]] if now is None else each.moments(pd.Series([now]))[0]
+            self[name] = replace(each, now=int(moment))
+
+    def name_symbols(self, frame: pd.DataFrame) -> None:
+        """Spell the frame's symbols as the bars do, and blame the rows that have none."""
+        written = frame["symbol"]
+        frame["symbol"] = written.map(self.names).fillna(written).astype(object)
+
+        def fault(row: int) -> str:
+            name = frame["symbol"][row]
+            if name in self._failures:
+                return f"the bars of {quote(name)} cannot be used: {self._failures[name]}"
+            if not name:
+                return "names no symbol, and the bars hold several. Add a symbol column"
+            return f"the symbol {quote(name)} is not in the bars. Correct it, or add its bars"
+
+        blame(frame, ~frame["symbol"].isin(list(self)), fault)
+
+    def groups(self, frame: pd.DataFrame) -> Iterator[tuple[Listing, Counts]]:
+        """Each symbol that the frame's good rows name, with their positions."""
+        symbols = frame["symbol"].where(frame["fault"] == "")
+        for name, rows in symbols.groupby(symbols, sort=False).indices.items():
+            yield self[str(name)], np.asarray(rows)
+
+    def describe(self) -> list[str]:
+        """What was found in the bars. What holds for several symbols is said once."""
+        symbols = defaultdict(list)
+        for name, each in self.items():
+            for note in (f"Hours: {each.calendar.describe()}.", *each.cut.notes):
+                symbols[note].append(name)
+        return self.notes + [
+            note if len(names) == len(self) else f"{listing(names, most=3)}: {note}"
+            for note, names in symbols.items()
+        ]
+
+    def _series(
+        self, bars: Sources, wanted: list[str], env: Mapping[str, Any]
+    ) -> Iterator[tuple[str, pd.DataFrame]]:
+        options = {key: env.get(key) for key in READER_KEYS}
+        chosen = options.pop("symbol")
+        if chosen is None and wanted:
+            try:
+                yield from each_symbol(bars, self.notes, symbol=wanted, missing_ok=True, **options)
+                return
+            except InputError:  # They are absent, unless the bars are of one symbol and say none.
+                self.notes.clear()
+        for count, (name, frame) in enumerate(
+            each_symbol(bars, self.notes, symbol=chosen or "all", **options)
+        ):
+            if not name and len(wanted) > 1:
+                raise InputError(
+                    f"the bars do not say which of {listing(wanted)} they are: "
+                    "add a symbol column to them, or name their file after the symbol"
+                )
+            if not name and wanted:
+                name = wanted[0]
+                self.notes.append(f"The bars name no symbol: took them for {quote(name)}.")
+            yield name, frame
+            if chosen is None and count:  # No order can be placed, and two symbols show why.
+                return
+
+
+def clock_time(moment: int | np.integer) -> str:
+    return str(np.datetime64(int(moment), "s")).replace("T", " ").removesuffix(":00")
