@@ -5,22 +5,30 @@ import shlex
 import subprocess
 import sys
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from tests.processes import ROOT, Process
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+INDEX = ROOT / "docs/index.md"
 RUNNABLE = [
     "README",
     "calibration",
     "configuration",
+    "costs",
     "policies",
+    "python",
     "real-markets",
     "reports",
     "sweeps",
+    "trading",
 ]
 # These need a cluster, a search or an earlier run, and have tests of their own.
-ELSEWHERE = re.compile(r"submitit|optuna|experiment=tune|resume=|^make (test|reproduce)")
+ELSEWHERE = re.compile(
+    r"submitit|optuna|experiment=tune|resume=|^make (test|reproduce|benchmark|pretrained)|^vwap-ui"
+)
 BUDGET = ["trainer.max_epochs=1", "algo.updates_per_epoch=2", "evaluation.final_tests=20"]
 
 
@@ -47,7 +55,7 @@ def test_a_pages_quick_commands_and_programs_run(name, workspace, monkeypatch):
     text = next(page for page in PAGES if page.stem == name).read_text()
     lines = [line for block in blocks(text, "sh") for line in block.splitlines()]
     quick = [line for line in lines if not ELSEWHERE.search(line)]
-    assert quick
+    assert quick or blocks(text, "python")
     for line in quick:
         run(line, workspace)
     # A program may set MLflow's address for its whole process, so it gets one of its own.
@@ -55,6 +63,22 @@ def test_a_pages_quick_commands_and_programs_run(name, workspace, monkeypatch):
         monkeypatch.setenv("MLFLOW_DISABLE_TELEMETRY", "true")
         monkeypatch.setenv("MLFLOW_MODEL_CATALOG_URI", "")
         subprocess.run([sys.executable, "-c", program], cwd=workspace, check=True)
+
+
+@pytest.mark.slow
+def test_the_notebook_runs_and_shows_its_tables_and_pictures(tmp_path):
+    notebook = nbformat.read(ROOT / "docs/examples/from_a_dataframe.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    shown = [kind for output in outputs for kind in output.get("data", {})]
+    assert (shown.count("image/png"), shown.count("text/html")) == (2, 4)
+    assert [output for output in outputs if output.get("name") == "stderr"] == []
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_index_leads_to_every_page():
+    linked = set(re.findall(r"\]\(([\w-]+\.md)", INDEX.read_text()))
+    assert linked == {page.name for page in INDEX.parent.glob("*.md")} - {INDEX.name}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -12,6 +12,7 @@ from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from packaging.requirements import Requirement
 
@@ -100,6 +101,9 @@ def test_both_installs_hold_the_same_code_configs_and_types(installs):
     wheel, git = (files_in(site_of(each) / "vwap_exp") for each in installs.values())
     assert wheel == git
     assert "py.typed" in wheel
+    assert 0 < len(wheel["policies/pretrained.pt"]) < 1_000_000
+    (metadata,) = site_of(installs["wheel"]).glob("vwap_exp-*/METADATA")
+    assert (ROOT / "README.md").read_text().strip() in metadata.read_text()
     assert {f"conf/{name}" for name in files_in(ROOT / "conf")} <= wheel.keys()
 
 
@@ -127,6 +131,21 @@ def test_every_command_does_its_work(installs, workspace):
     assert json.loads((workspace / "scores" / "metrics.json").read_text())["regret"] > 0
     assert (workspace / "day.csv").read_text().startswith("time,order")
     assert "ml_ac" in (workspace / "report" / "index.html").read_text().lower().replace("-", "_")
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_a_trader_needs_no_checkout_and_no_training(installs, workspace, source):
+    def call(program, *arguments):
+        return run(workspace, installs[source] / "bin" / program, *arguments)
+
+    call("python", "-m", "vwap_exp.data.sample", "--orders", "desk", "--days", "30")
+    call("python", "-m", "vwap_exp.data.sample", "one.csv", "--days", "30")
+    call("vwap-schedule", "env.path=one.csv", "env.quantity=900", "out=day.csv")
+    call("vwap-backtest", "env.path=desk/bars.csv", "orders=desk/orders.csv", "out=backtest")
+    call("vwap-train", *QUICK_BARS, "env.path=one.csv", "hydra.run.dir=run")
+    assert pd.read_csv(workspace / "day.csv")["order"].sum() == 900
+    assert pd.read_csv(workspace / "backtest/orders.csv")["filled"].sum() > 0
+    assert (workspace / "run/policy.pt").exists()
 
 
 @pytest.mark.parametrize(

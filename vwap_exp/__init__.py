@@ -11,6 +11,8 @@ from vwap_exp._moved import OldPaths as _OldPaths
 
 if TYPE_CHECKING:
     from vwap_exp._api.evaluation import evaluate
+    from vwap_exp._api.order_results import OrderResults
+    from vwap_exp._api.orders import LiveExecutor, backtest, tca
     from vwap_exp._api.outcomes import Evaluation, Run
     from vwap_exp._api.training import train
     from vwap_exp.data.bars import read_bars
@@ -21,11 +23,15 @@ __all__ = [
     "DivergedError",
     "Evaluation",
     "InputError",
+    "LiveExecutor",
+    "OrderResults",
     "Run",
     "VwapError",
+    "backtest",
     "evaluate",
     "load_policy",
     "read_bars",
+    "tca",
     "train",
 ]
 
@@ -33,11 +39,15 @@ _HOMES = {
     "DivergedError": "errors",
     "Evaluation": "_api.outcomes",
     "InputError": "errors",
+    "LiveExecutor": "_api.orders",
+    "OrderResults": "_api.order_results",
     "Run": "_api.outcomes",
     "VwapError": "errors",
+    "backtest": "_api.orders",
     "evaluate": "_api.evaluation",
     "load_policy": "policies.storage",
     "read_bars": "data.bars",
+    "tca": "_api.orders",
     "train": "_api.training",
 }
 
