@@ -18,6 +18,8 @@ import requests
 import torch
 import yaml
 from mlflow.artifacts import download_artifacts
+from mlflow.pyfunc import load_model
+from mlflow.pyfunc.scoring_server import invocations
 from mlflow.utils.virtualenv import _get_python_env
 
 import vwap_exp
@@ -27,7 +29,7 @@ from tests.runs import client_of
 from vwap_exp.data.days import load_days
 from vwap_exp.data.sample import synthetic_bars
 from vwap_exp.policies.storage import save_policy
-from vwap_exp.tracking import model, vwap_policy_loader
+from vwap_exp.tracking import vwap_policy_loader
 from vwap_exp.tracking.address import Address
 from vwap_exp.tracking.model import log_model
 from vwap_exp.tracking.store import Store
@@ -45,8 +47,9 @@ SIMULATED = {
 }
 RECORDED = {
     "bars": ["env.temporary_impact=1e-6"],
+    "bars-structured": ["network=structured", "env.temporary_impact=1e-6"],
     "bars-mlp": ["network=mlp", "env.temporary_impact=1e-6"],
-    "bars-participation": ["env.objective=participation"],
+    "bars-participation": ["network=structured", "env.objective=participation"],
 }
 IN_EPISODES = ("signal", "general")
 SIZES = (1, 2, 5, 30)
@@ -121,6 +124,8 @@ def logged(tmp_path_factory, empty_store):
             policies[name] = policy if name in SIMULATED else bent(policy)
             rows = states.to_dict("list") if name in SIMULATED else volume.tolist()
             questions[name] = (log(folder, name, policies[name]), rows)
+    policies["pretrained"] = vwap_exp.load_policy("pretrained")
+    questions["pretrained"] = (log(folder, "pretrained", policies["pretrained"]), volume.tolist())
     for name in IN_EPISODES:
         questions[f"{name}-episodes"] = (questions[name][0], episodes.to_dict("list"))
     answers = ask_a_stranger(folder, questions)
@@ -178,7 +183,7 @@ def test_the_model_gives_the_policys_speeds_for_any_number_of_states(logged, nam
         np.testing.assert_allclose(answer, expected[:size], rtol=0, atol=tolerance(name))
 
 
-@pytest.mark.parametrize("name", RECORDED)
+@pytest.mark.parametrize("name", [*RECORDED, "pretrained"])
 def test_the_model_gives_a_bar_policys_plans_for_any_number_of_days(logged, name):
     expected = logged.policies[name].plan(logged.volume, first=0)
     assert np.ptp(expected, axis=0).any()
@@ -203,6 +208,22 @@ def test_rows_that_share_an_episode_are_its_steps(logged, name):
     assert not np.allclose(alone, expected)
     answer = np.array(logged.answers[f"{name}-episodes"]["30"])
     np.testing.assert_allclose(answer[:, 0], expected, rtol=0, atol=tolerance(name))
+
+
+def test_a_pooled_model_takes_any_bars_and_reads_dates(logged, monkeypatch):
+    monkeypatch.setattr("sys.path", sys.path.copy())  # MLflow adds the model's code.
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{logged.folder}/mlflow.db")
+    model, policy = load_model(logged.uris["pretrained"]), logged.policies["pretrained"]
+    volume = logged.volume[:, :9]
+    dates = np.busday_offset("2024-01-02", np.arange(len(volume)))
+    request = {"inputs": volume.tolist(), "params": {"dates": dates.astype(str).tolist()}}
+    schema = model.metadata.get_input_schema()
+    answer = invocations(json.dumps(request), "application/json", model, schema)  # As if served.
+    plans = json.loads(answer.response)["predictions"]
+    np.testing.assert_array_equal(plans, policy.plan(volume, 0, dates))
+    assert not np.allclose(plans, model.predict(volume))
+    with pytest.raises(ValueError, match="each row's date"):
+        model.predict(volume, {"dates": ["2024-01-02"]})
 
 
 def test_a_served_model_answers_a_request(logged):
@@ -263,7 +284,7 @@ def test_a_run_that_is_published_again_keeps_one_ready_model(logged, half_logged
 
 def test_a_failed_export_costs_the_run_nothing_else(workspace, monkeypatch, capsys):
     monkeypatch.chdir(workspace)
-    monkeypatch.setattr(model, "write_traced", lambda policy, folder: torch.removed_function())
+    monkeypatch.setattr("vwap_exp.tracking.model.write_traced", lambda *_: torch.removed())
     metrics = vwap_exp.train(list(QUICK), out="run").metrics
     assert "No MLflow model is logged" in capsys.readouterr().err
     client = client_of(workspace)

@@ -1,18 +1,20 @@
 """A policy as a function of one table, which is how its MLflow model is asked."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vwap_exp.market.parameters import Array
+from vwap_exp.policies._pooled import PooledPolicy
 from vwap_exp.policies.bar_policy import BarPolicy
 from vwap_exp.policies.neural import NeuralPolicy
 from vwap_exp.policies.storage import load_policy
 
 INPUTS = ["t", "price", "cash", "inventory", "volume"]
 OUTPUTS = ["speed", "speed_std"]
-EPISODE = "episode"
+EPISODE, DATES = "episode", "dates"
 
 
 class Speeds:
@@ -51,13 +53,22 @@ class Plans:
 
     def __init__(self, policy: BarPolicy) -> None:
         self._policy = policy
+        self.bars = -1 if policy.calendar is None else len(policy.calendar)  # -1 is any number.
+        self.reads_dates = isinstance(policy, PooledPolicy)
 
     def example(self) -> Array:
         curve = self._policy.curve
         return np.outer([curve.level, curve.level], curve.shares)
 
-    def predict(self, volume: Array, params: None = None) -> Array:
-        return self._policy.plan(volume, first=0) if len(checked(volume)) else np.ones(volume.shape)
+    def predict(self, volume: Array, params: dict[str, Any] | None = None) -> Array:
+        if len(checked(volume)) == 0:
+            return np.ones(volume.shape)
+        dates = np.array((params or {}).get(DATES, []), "M8[D]")
+        if not (len(dates) and isinstance(self._policy, PooledPolicy)):
+            return self._policy.plan(volume, first=0)
+        if len(dates) != len(volume) or not (dates[1:] > dates[:-1]).all():
+            raise ValueError(f"{DATES} must give each row's date, oldest first")
+        return self._policy.plan(volume, first=0, dates=dates)
 
 
 def checked(volume: Array) -> Array:

@@ -16,9 +16,9 @@ import pandas as pd
 import yaml
 from mlflow.entities import LoggedModel, LoggedModelOutput, Run
 from mlflow.models import Model, ModelSignature
-from mlflow.types import ColSpec, Schema, TensorSpec
+from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema, TensorSpec
 
-from vwap_exp.policies._served import EPISODE, INPUTS, OUTPUTS
+from vwap_exp.policies._served import DATES, EPISODE, INPUTS, OUTPUTS, Plans, Speeds, served
 from vwap_exp.policies.storage import load_policy
 from vwap_exp.tracking import _loader
 from vwap_exp.tracking._source import source_of
@@ -79,7 +79,8 @@ def _write_model(policy_file: Path, folder: Path) -> Model:
     example = write_traced(policy, folder / _DATA)
     _write_environments(source_of(*_modules(policy)).requirements, folder)
     model = Model(
-        signature=_signature(example), saved_input_example_info=_write_example(example, folder)
+        signature=_signature(served(policy), example),
+        saved_input_example_info=_write_example(example, folder),
     )
     return model.add_flavor(
         "python_function",
@@ -100,15 +101,16 @@ def _write_loader(folder: Path) -> str:
     return name
 
 
-def _signature(example: Any) -> ModelSignature:
-    if isinstance(example, pd.DataFrame):
-        inputs: list[Any] = [
-            ColSpec("long" if name == EPISODE else "double", name, required=name in INPUTS)
-            for name in example.columns
-        ]
-        return ModelSignature(Schema(inputs), Schema([ColSpec("double", n) for n in OUTPUTS]))
-    days = Schema([TensorSpec(example.dtype, (-1, example.shape[1]))])
-    return ModelSignature(days, days)
+def _signature(model: Speeds | Plans, example: Any) -> ModelSignature:
+    if isinstance(model, Plans):
+        days = Schema([TensorSpec(example.dtype, (-1, model.bars))])
+        dates = ParamSchema([ParamSpec(DATES, "string", [], shape=(-1,))])
+        return ModelSignature(days, days, dates if model.reads_dates else None)
+    inputs = [
+        ColSpec("long" if name == EPISODE else "double", name, required=name in INPUTS)
+        for name in example.columns
+    ]
+    return ModelSignature(Schema([*inputs]), Schema([ColSpec("double", n) for n in OUTPUTS]))
 
 
 def _write_example(example: Any, folder: Path) -> dict[str, str]:

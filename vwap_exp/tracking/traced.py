@@ -19,7 +19,7 @@ from vwap_exp.tracking._source import source_of
 def write_traced(policy: NeuralPolicy | BarPolicy, folder: Path) -> pd.DataFrame | Array:
     """Fill `folder`, and return an example of the model's input."""
     modules, model = _modules(policy), _served.served(policy)
-    save_policy(policy, folder / _loader.POLICY)
+    save_policy(policy, folder / _loader.POLICY, settings={})
     (folder / _loader.SOURCE).write_bytes(source_of(*modules).archive)
     (folder / _loader.IMPORTS).write_text(json.dumps(modules))
     example: Any = model.example()
