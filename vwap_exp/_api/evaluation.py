@@ -9,6 +9,7 @@ from vwap_exp._api.calls import PathText, call
 from vwap_exp._api.in_memory import Bars, bars_overrides, chooses
 from vwap_exp._api.loading import loading_libraries
 from vwap_exp._api.outcomes import Evaluation
+from vwap_exp._api.progress import counter
 from vwap_exp._api.saved_policy import SavedPolicy, find_policy
 from vwap_exp._api.terminal import teller
 from vwap_exp._config.job import Job
@@ -70,7 +71,7 @@ def evaluate_job(
         from vwap_exp.evaluation.problem import _completed
 
     settings = _settings(given, saved, job)
-    problem = make_problem(settings, bars)
+    problem = make_problem(settings, bars, counter(job))
     doubts = _completed(problem)._admit(saved.policy, saved.settings)
     job.closing_lines.extend(doubts)
     if not job.sweep:

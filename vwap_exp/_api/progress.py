@@ -1,18 +1,21 @@
-"""Showing how far training has come."""
+"""Showing how far reading, training and testing have come."""
 
 import multiprocessing
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
 from vwap_exp._api.terminal import say
+from vwap_exp._config.job import Job
+from vwap_exp._progress import T, Track, silently
 from vwap_exp.tracking.run_folder import Row
 
 _BAR_SECONDS = 0.25
 _LINE_SECONDS = 30
+_COUNT_SECONDS = 10
 _SHOWN = ("regret", "gain_over_twap", "validation_gap")
 
 
@@ -32,6 +35,23 @@ def progress(name: str | None, epochs: int, enabled: bool) -> Iterator[Callable[
             _LINE_SECONDS,
             lambda row: say(f"{name}: epoch {row['epoch']:.0f}/{epochs}, {_score(row)}"),
         )
+
+
+def counter(job: Job, enabled: bool = True) -> Track:
+    """Counts symbols as they go by, from the second on. Only a command's single job does."""
+
+    def track(items: Iterable[T], doing: str, /) -> Iterator[T]:
+        watched, total = sys.stdout.isatty(), f"/{len(items):,}" if isinstance(items, Sized) else ""
+        due, count = 0.0, 0
+        for count, item in enumerate(items, 1):
+            if count > 1 and time.monotonic() >= due:
+                due = time.monotonic() + (_BAR_SECONDS if watched else _COUNT_SECONDS)
+                print(f"{doing}: {count:,}{total}", end="\r" if watched else "\n", flush=True)
+            yield item
+        if count > 1:
+            say(f"{doing}: {count:,}{total}, done.")
+
+    return track if enabled and job.is_command and not job.sweep else silently
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import re
 import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -77,7 +77,7 @@ def find_policy(settings: Mapping[str, Any]) -> SavedPolicy:
     if name == "pretrained" and not (path / RECORD).exists():
         return _load(path)
     if name and path.exists():
-        return _load(_file_in(path) if path.is_dir() else path)
+        return _in_folder(path) if path.is_dir() else _load(path)
     if not _RUN_ID.fullmatch(name):
         raise InputError(
             f"policy={name} does not exist: name pretrained, a run's folder, a policy file,"
@@ -105,17 +105,40 @@ def _merged(own: Any, given: Any) -> Any:
     return {**own, **{key: _merged(own.get(key), value) for key, value in given.items()}}
 
 
-def _file_in(path: Path) -> Path:
+def _in_folder(path: Path) -> SavedPolicy:
     folder = RunFolder(path)
     if folder.policy.exists():
-        return folder.policy
+        return _load(folder.policy)
     if (path / RECORD).exists():
         raise InputError(
             f"policy={path} has not finished training: vwap-train {resume_override(path)}"
         )
     inside = sorted(path.glob(f"*/{folder.policy.name}"))
+    if inside and _fold_of(first := _load(inside[0])):
+        return _joined([first, *map(_load, inside[1:])], path)
     example = f", such as {inside[0].parent}" if inside else ""
     raise InputError(f"policy={path} holds no {folder.policy.name}: name a run's folder{example}")
+
+
+def _fold_of(saved: SavedPolicy) -> int:
+    return int(saved.settings.get("env", {}).get("fold") or 0)
+
+
+def _joined(jobs: list[SavedPolicy], sweep: Path) -> SavedPolicy:
+    """The jobs of a sweep over `env.fold`, as the one run that would have trained them in turn."""
+    jobs = sorted(jobs, key=_fold_of)
+    last, count = jobs[-1].settings, jobs[-1].settings["env"]["folds"]
+    free = ("env.fold", "learned_until")
+    shared = [{k: v for k, v in dotted(job.settings).items() if k not in free} for job in jobs]
+    found = list(map(_fold_of, jobs))
+    if found != list(range(1, count + 1)) or any(each != shared[0] for each in shared):
+        raise InputError(
+            f"policy={sweep} must hold one finished run for each of {count} folds, alike in all"
+            f" else, and has the folds {found}: finish the sweep, or name one run's folder"
+        )
+    policies: list[Any] = [job.policy for job in jobs]
+    policy = replace(policies[-1], earlier=tuple(policies[:-1])) if count > 1 else policies[0]
+    return SavedPolicy(policy, last | {"env": last["env"] | {"fold": None}})
 
 
 def _load(file: Path) -> SavedPolicy:

@@ -14,6 +14,7 @@ from vwap_exp._api.calls import PathText, call
 from vwap_exp._api.in_memory import Bars, bars_overrides, chooses
 from vwap_exp._api.loading import loading_libraries
 from vwap_exp._api.outcomes import Run
+from vwap_exp._api.progress import counter
 from vwap_exp._api.terminal import complain, teller
 from vwap_exp._config.defaults import GROUPS, continued_settings, defaults_tag, is_built_in
 from vwap_exp._config.job import Job
@@ -97,8 +98,9 @@ def train_in_folder(
         return earlier.validation_score, lambda: _finished(folder, wanted.settings, job, bars)
 
     address.check()
+    track = counter(job, settings["trainer"]["enable_progress_bar"])
     with loading_libraries(job.is_command):
-        problem = make_problem(wanted.settings, bars)
+        problem = make_problem(wanted.settings, bars, track)
         from vwap_exp._api.training_run import record_run
 
     try:

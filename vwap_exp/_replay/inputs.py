@@ -12,7 +12,6 @@ DONE, NEXT, REST = range(3)  # the window's volume so far; the usual one of this
 LEFT = 3  # the window's bars that are still to end
 START = slice(4, 6)  # what the policy that training started from makes of the inputs, or else 0
 INPUTS = slice(4, None)  # of the network
-TRAITS = slice(-19, None)  # those that stay the same all day
 SIGNALS = 56
 
 _HALF_LIVES = (0.02, 0.07, 0.25)  # in days, of averages of the latest bars

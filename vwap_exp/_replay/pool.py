@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vwap_exp._replay.days import UnitMarket
-from vwap_exp._replay.inputs import TRAITS, signals_at
+from vwap_exp._replay.inputs import signals_at
 from vwap_exp._replay.planning import Indices, Upcoming, Windows, stacked
 from vwap_exp._replay.usual import Usual
 from vwap_exp.data.calendar import Dates
@@ -20,7 +20,6 @@ from vwap_exp.market.paths import Paths
 _WINDOWED = 0.3  # the share of training orders that are for part of a day
 _WINDOW_LENGTHS = (0.05, 0.8)  # in days
 _LEAST_WEIGHT = 1e-3
-_BLUR, _BLUR_DAYS = 0.5, 2000  # noise on a day's traits, which fades beyond so many days
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +84,6 @@ class PooledDays:
         signals = pool.signals(windows, steps + 1)
         if self.inform:
             self.inform(signals)
-        # Without this, a network learns to know each of a few thousand days by its traits.
-        blur = _BLUR * min(1, _BLUR_DAYS / len(self._chances)) ** 0.5
-        signals[..., TRAITS] += rng.normal(0, blur, signals[0, :, TRAITS].shape).astype(np.float32)
 
         inside = windows.inside(steps)
         volume = pool.volume[rows] * inside

@@ -29,7 +29,7 @@ CREDITS = {
 }
 SETTINGS = (
     *("env=bars", "env.path=null", "env.start_from=scratch", "algo=pathwise"),
-    *("algo.paths=96", "network.hidden=[48,48]", "trainer.max_epochs=60"),
+    "algo.weight_decay=1.5",  # What a larger or freer network learns does not carry over.
 )
 # Each symbol is seen in bars of these lengths, and in histories of at most so many days.
 _VIEWS = ((None, 10_000), (None, 30), ("15min", 10_000), ("30min", 60))
@@ -59,6 +59,8 @@ def _views(folder: Path, without: Collection[str]) -> Iterator[tuple[str, Tradin
         for symbol, bars in each_symbol(folder / panel, []):
             for bar, length in () if symbol in without else _VIEWS:
                 days = trading_days(bars, bar=bar)
+                # How moves in price go with volume differs between markets, so it learns none.
+                days = replace(days, bar_price=np.ones_like(days.close))
                 for part in np.array_split(np.arange(len(days)), -(-len(days) // length)):
                     yield f"{symbol} {bar} {length} {part[0]}", days[part]
 

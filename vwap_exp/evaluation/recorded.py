@@ -97,10 +97,11 @@ class RecordedProblem(_BaseProblem):
             level, bars = VolumeCurve.fit(early.volume).level, len(each.calendar)
             size = float(f"{USUAL_ORDER * level:.1g}") if quantity is None else quantity
             self._rules[name] = OrderRules(side, size, lot, max_participation)
-            stiffness.append(self._costs.stiffness(size, _price(early), level, bars, bars))
+            if early.dates[-1] < panel.folds[0].test[0]:
+                stiffness.append(self._costs.stiffness(size, _price(early), level, bars, bars))
         self.days, self.rules = next(iter(symbols.values())), next(iter(self._rules.values()))
         bars = max(len(each.calendar) for each in symbols.values())
-        self.market = UnitMarket.of(bars, objective, float(np.median(stiffness)))
+        self.market = UnitMarket.of(bars, objective, float(np.median(stiffness or 0)))
         self._turn_to(self._folds[-1])
 
     @property

@@ -65,7 +65,7 @@ class RealisedCurve(Objective):
     follows_curve = True
     # For the pooled policy: the share of a bar's weight that goes by the squared move in price,
     # and the times before and after the bar, in days, over which that move is taken.
-    price_share = 0.4
+    price_share = 0.5
     move_spans: tuple[float, ...] = (0.0,)
 
     def target_speed(
@@ -94,12 +94,12 @@ class Slippage(RealisedCurve):
     """Slippage is the sum of each bar's gap times the next move in price.
 
     Its own square is too noisy to learn from. This keeps the terms of that square that do not
-    average out: those of one bar, and of bars close enough to share a trend.
+    average out: those of bars that are close enough to share a trend.
     """
 
     name = "slippage"
     price_share = 0.9
-    move_spans = (0.0, 0.03, 0.08)
+    move_spans = (0.03, 0.08, 0.25)
 
     def criterion(self, impact: float) -> str:
         return "validation_cost"

@@ -16,7 +16,7 @@ from vwap_exp.networks.curve import CurveActionCritic, CurveCritic, _approach, _
 from vwap_exp.networks.scales import Scales
 from vwap_exp.networks.structured import Structured
 
-_SKIP = 0.3  # slows the linear part, whose every weight moves the plan
+_GAIN = 0.3  # on what it learns: under weight decay, only lasting patterns then move the plan
 _MOST_SHIFT = 10
 
 
@@ -43,8 +43,8 @@ class _Forecast(nn.Module):
         for layer in self.layers:
             values = silu(linear(values, *(each.to(values) for each in layer.parameters())))
         learned = linear(values, self.last.to(values), self.bias.to(values))
-        learned = learned + _SKIP * linear(inputs, self.skip.to(values))
-        return signals[..., START] + self.kept * learned
+        learned = learned + linear(inputs, self.skip.to(values))
+        return signals[..., START] + _GAIN * self.kept * learned
 
     def forward(self, time: Tensor | None, signals: Tensor) -> Tensor:
         replays = _replays(signals)

@@ -1,6 +1,7 @@
 """Figures of groups that were backtested on recorded days."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,13 @@ MEASURES = {
 _RIVALS = {"twap": "TWAP", "pov": "POV"}
 _GREY = "#777777"
 _VOLUME = "#d9d9d9"
+_RATIO = "Over the static curve's"
+
+
+class _Line(NamedTuple):
+    name: str
+    colour: str
+    table: pd.DataFrame
 
 
 def rivals_of(group: Group) -> dict[str, str]:
@@ -102,8 +110,47 @@ def examples_figure(bars: Mapping[Group, pd.DataFrame]) -> Figure:
     return figure
 
 
+def _symbols_figure(lines: Sequence[_Line]) -> Figure:
+    """Each line's table has the ratios of every symbol."""
+    figure = grid(["Schedule gap", "Slippage RMSE"], 2, (4.5, 3))
+    for panel, column in zip(figure.axes, ("gap", "slippage_rmse_bp"), strict=True):
+        for line in lines:
+            panel.ecdf(line.table[column], color=line.colour)
+        panel.axvline(1, **style.OPTIMUM)
+        panel.set(xlabel=_RATIO, ylabel="Share of symbols at or below")
+    add_legend(figure, _key(lines))
+    return figure
+
+
+def _months_figure(lines: Sequence[_Line], months: pd.DataFrame, banded: str) -> Figure:
+    """`months` has a row for each line and month. One line shows its interval."""
+    figure = grid(["Schedule gap"], 1, (9, 3))
+    (panel,) = figure.axes
+    for line in lines:
+        rows = months[months["Policy"] == line.name]
+        places = range(len(rows))
+        panel.plot(places, rows["Gap ratio"], "o-", color=line.colour, markersize=4)
+        if line.name == banded:
+            band = rows["95% low"], rows["95% high"]
+            panel.fill_between(places, *band, color=line.colour, alpha=0.15, linewidth=0)
+    names = months["Month"].unique()
+    step = 1 + len(names) // 10
+    panel.set_xticks(range(0, len(names), step), names[::step])
+    panel.axhline(1, **style.OPTIMUM)
+    panel.set_ylabel(_RATIO)
+    add_legend(figure, _key(lines))
+    return figure
+
+
 def _of(table: pd.DataFrame, policy: str) -> pd.DataFrame:
-    return table[table["policy"] == policy]
+    return table[table["policy"] == policy].reset_index(drop=True)
+
+
+def _key(lines: Sequence[_Line]) -> list[tuple[str, Style]]:
+    return [
+        *((each.name, {"color": each.colour}) for each in lines),
+        ("static curve", style.OPTIMUM),
+    ]
 
 
 def _percentages(values: pd.Series) -> np.ndarray:

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,16 +13,18 @@ from vwap_exp.report._figures.curves import seed_figure
 from vwap_exp.report._runs.groups import Group, leaders
 from vwap_exp.report._runs.statistics import interquartile_mean, interval
 from vwap_exp.report._sections.exhibits import Picture, Section, Table
+from vwap_exp.report._sections.gains import gain_exhibits
 
 _DAYS, _BARS = "backtest_days.csv", "backtest.csv"
 _COLUMNS = {
-    _DAYS: ["policy", "date", "slippage_bp", "gap"],
+    _DAYS: ["policy", "date", "slippage_bp", "gap", "fill_rate"],
     _BARS: ["policy", "time", "market_volume", "quantity"],
 }
 _TABLE = plots.MEASURES | {"slippage_worst_bp": "Worst day (bp)", "fill_rate": "Fill rate"}
 _MEANING = (
     "The gap is the root mean square distance between the order's and the market's cumulative"
-    " shares of the day. Slippage is against the day's VWAP, and positive is a cost."
+    " shares of the day. Slippage is against the day's VWAP, and positive is a cost. With many"
+    " symbols, a figure is their mean."
 )
 
 
@@ -31,11 +35,14 @@ def recorded_section(groups: Sequence[Group], drawn: Sequence[Group]) -> Section
         caption = "How the test days differ, for each group's first seed."
         draw = partial(plots.days_figure, days)
         section.exhibits.append(Picture("days", "Day by day", caption, draw))
+        section.exhibits += gain_exhibits(days)
     if bars := _backtests(leaders(drawn), _BARS, section):
         caption = (
             "The first, the middle and the last test day, for the first seed of each algorithm's"
             " best group. Below: how far the cumulative fills run ahead of the market's volume."
         )
+        if "symbol" in (first := next(iter(bars.values()))):
+            caption += f" The symbol is {first['symbol'].iloc[0]}."
         draw = partial(plots.examples_figure, {each: _dated(bars[each]) for each in bars})
         section.exhibits.append(Picture("example-days", "Example days", caption, draw))
     caption = "The schedule gap on the validation days, after each epoch."
@@ -94,7 +101,7 @@ def _backtests(groups: Sequence[Group], name: str, section: Section) -> dict[Gro
     for group in groups:
         for run in group.runs:
             try:
-                table = pd.read_csv(run.file(name) or "", usecols=_COLUMNS[name])
+                table = _read(run.file(name) or "", name)
             except (OSError, ValueError):
                 table = pd.DataFrame()
             if _is_whole(table):
@@ -102,6 +109,25 @@ def _backtests(groups: Sequence[Group], name: str, section: Section) -> dict[Gro
                 break
             section.lost.append((run, name))
     return tables
+
+
+def _read(path: Path | str, name: str) -> pd.DataFrame:
+    """Of a panel's bars, only the first symbol's are kept: there can be millions."""
+    wanted = {*_COLUMNS[name], "symbol", "fold"}.__contains__
+    # A symbol such as NA or 0700 is text.
+    blank = {column: [""] for column in _COLUMNS[name]}
+    options: dict[str, Any] = {
+        "dtype": {"symbol": str},
+        "keep_default_na": False,
+        "na_values": blank,
+    }
+    parts: list[pd.DataFrame] = []
+    with pd.read_csv(path, usecols=wanted, chunksize=500_000, **options) as chunks:
+        for chunk in chunks:
+            first = (parts[0] if parts else chunk).get("symbol") if name == _BARS else None
+            parts.append(chunk if first is None else chunk[chunk["symbol"].isin(first[:1])])
+    table = pd.concat(parts, ignore_index=True)
+    return table if set(_COLUMNS[name]) <= set(table) else pd.DataFrame()
 
 
 def _is_whole(table: pd.DataFrame) -> bool:
