@@ -1,11 +1,18 @@
 """Time `read_bars` against `pandas.read_csv` plus date parsing, and see how it grows with size.
 
-Run `python benchmarks/reading.py`. Every figure is a ratio of two measurements from the same run.
+Run `python benchmarks/reading.py`, or give it another checkout to time the two side by side, or
+`--symbols` to see how a folder's cost grows.
+
+Every figure is a ratio of two measurements from the same run.
 Times are CPU times, the least of several turns.
 """
 
+import argparse
 import multiprocessing
+import os
 import resource
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -15,10 +22,22 @@ import numpy as np
 import pandas as pd
 
 from vwap_exp import read_bars
+from vwap_exp.data._symbols import each_symbol
+from vwap_exp.data.days import trading_days
+from vwap_exp.data.sample import synthetic_bars
 
 ROWS = 1_000_000
 USUAL_ROWS = 100_000  # A year of one-minute bars.
 TURNS = 3
+# Reads each file that it is told, with the package of the folder that it runs in.
+READER = """
+import sys, time
+from vwap_exp import read_bars
+for path in sys.stdin:
+    start = time.process_time()
+    read_bars(path.strip())
+    print(time.process_time() - start, flush=True)
+"""
 
 # For each form: its time columns, how it is saved, and how pandas parses its times when told.
 FORMS = {
@@ -93,7 +112,61 @@ def cost(path: Path, small: Path) -> tuple[float, float]:
     return min(first, *(seconds(lambda: read_bars(path)) for _ in range(TURNS - 1))), memory
 
 
+def side_by_side(other: Path) -> None:
+    """This checkout's time over another's, in turns, each in a process of its own."""
+    readers = [
+        subprocess.Popen(
+            [sys.executable, "-c", READER],
+            cwd=checkout,
+            env=os.environ | {"PYTHONPATH": str(checkout)},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+        for checkout in (Path(__file__).resolve().parents[1], other.resolve())
+    ]
+
+    def turn(reader: subprocess.Popen[str], path: Path) -> float:
+        print(path, file=reader.stdin, flush=True)
+        return float(reader.stdout.readline())
+
+    with readers[0], readers[1], tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "bars.csv")
+        for form in FORMS:
+            write(path, form, ROWS)
+            turns = [[turn(reader, path) for reader in readers] for _ in range(2 * TURNS)]
+            ours, theirs = np.min(turns, axis=0)
+            print(f"{ROWS:,} rows, {form}: {ours / theirs:.2f} times the other checkout's time")
+
+
+def many_symbols() -> None:
+    """Cut each file of a folder into days, as training does, and keep none."""
+    text = synthetic_bars(60).to_csv(index=False)
+    costs = []
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (100, 1000):
+            for number in range(count):
+                Path(folder, f"{number:06}.csv").write_text(text)
+            took = seconds(lambda: [len(trading_days(b)) for _, b in each_symbol(folder, [])])
+            costs.append((took, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
+    slower, larger = np.divide(costs[1], costs[0])
+    print(f"Ten times 100 symbols: {slower:.1f} times the time, {larger:.2f} the peak memory")
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("checkout", type=Path, nargs="?", help="another one, to compare with")
+    parser.add_argument("--symbols", action="store_true", help="time a folder of many symbols")
+    options = parser.parse_args()
+    if options.checkout:
+        side_by_side(options.checkout)
+    elif options.symbols:
+        many_symbols()
+    else:
+        against_pandas_and_size()
+
+
+def against_pandas_and_size() -> None:
     # A process inherits its parent's peak memory, so this one starts before anything is large.
     with (
         multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool,

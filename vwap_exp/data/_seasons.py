@@ -89,7 +89,7 @@ def exchange_clock(
         "UTC",
         *_RULES[:3],
         *_ZONES,
-        *(_fixed(half * HOUR // 2) for half in range(-20, 27)),
+        *(_fixed(int(hours * HOUR)) for hours in (*range(-10, 14), 5.5)),
     )
     best = max((Clock(zone, home) for home in homes), key=fit)
     return best if fit(best) > fit(own) + _CLEARLY else own

@@ -51,7 +51,7 @@ def follow_splits(
             split[since:] *= ratio**change
         if verdicts[0]:
             grid = _carried_over(grid, day, first[at], closes[at - 1], ratio)
-        if wanted[day] and wanted[:day].any() and ratio != 1 and (verdicts[-1] or doubt):
+        if wanted[day] and wanted[:day].any() and ratio != 1 and (verdicts.any() or doubt):
             notes.append(_note(grid.dates[day], ratio, taken=verdicts[-1]))
     return grid, split / split[wanted.argmax()]
 
@@ -65,8 +65,9 @@ def _round_moves(closes: Array, opens: Array) -> dict[int, float]:
         misses = np.abs(np.log(_RATIOS) - abs(moves[at]))
         ratio = _RATIOS[misses.argmin()]
         usual = np.median(np.abs(moves[max(at - _USUAL_DAYS, 0) : at])) if at else 0
-        # No ordinary night leaves a third of a price, so larger ratios can be met less nearly.
-        if misses.min() <= (0.12 if ratio >= 3 else np.clip(6 * usual, 0.03, 0.03 * ratio)):
+        # The larger the ratio, the less likely is a real move anywhere near it.
+        near = min(0.02 * ratio, 0.12)
+        if misses.min() <= np.clip(6 * usual, near, 2 * near):
             found[int(at) + 1] = float(ratio ** np.sign(moves[at]))
     return found
 
@@ -81,7 +82,12 @@ def _verdicts(
     traded = volume > 0
     high = np.where(traded, np.fmax(grid.high[days], grid.close[days]), -np.inf)
     low = np.where(traded, np.fmin(grid.low[days], grid.close[days]), np.inf)
-    first, day = (np.arange(len(days)), traded.argmax(axis=1)), len(before)
+    day = len(before)
+    later = traded & (np.arange(traded.shape[1]) >= traded[day].argmax())
+    first = (
+        np.arange(len(days)),
+        np.where(later.any(axis=1), later.argmax(axis=1), traded.argmax(axis=1)),
+    )
     size = np.maximum(np.abs(grid.close[days][first]), 1e-300)
 
     def surge(values: Array, floor: float = 0.0) -> Array:
@@ -94,9 +100,11 @@ def _verdicts(
     )
     wild = np.full(len(since), surge((high.max(axis=1) - low.min(axis=1)) / size, 0.0125)[0])
     wild[0] = surge((high - low)[first] / size, 0.004)[0]
-    calm = (wild < _FRENZY) & (growth < np.log(_FRENZY * ratio))
+    peak = np.append(growth[0], np.full(len(since) - 1, whole[0]))
+    calm = (wild < _FRENZY) & (peak < np.log(_FRENZY * max(ratio, 1)))
     followed = growth / np.log(ratio)
-    return calm & (followed > 0.5), bool(calm[-1] and followed[-1] > 0.3)
+    enough = 0.5 if 1 / 3 < ratio < 3 else 0.4
+    return calm & (followed > enough), bool(calm[-1] and followed[-1] > enough - 0.15)
 
 
 def _carried_over(grid: Grid, day: int, first: int, earlier: float, ratio: float) -> Grid:
@@ -131,8 +139,9 @@ def _note(date: np.datetime64, ratio: float, *, taken: bool) -> str:
     terms = f"{shares.numerator}-for-{shares.denominator}"
     if not taken:
         return (
-            f"On {date} the price moved as after a {terms} exchange of shares, but the volume "
-            f"hardly did, so it was read as a real move. If not: env.splits='{{{date}:{shares}}}'"
+            f"On {date} the price moved as after a {terms} exchange of shares, but the later "
+            f"volume did not, so it was read as a real move. "
+            f"If it was none: env.splits='{{{date}:{shares}}}'"
         )
     return (
         f"A {terms} {'reverse ' * (ratio < 1)}split on {date}: later days are measured in the "

@@ -81,7 +81,7 @@ def _restarts(times: NDArray[np.datetime64], totals: Array) -> NDArray[np.bool_]
 def _own(times: NDArray[np.datetime64], totals: Array) -> Array:
     """A total that dips, as after a cancelled trade, adds nothing until it has recovered."""
     idle = np.isnan(totals)
-    restarts = _restarts(times, pd.Series(totals).ffill().to_numpy())
+    restarts = _restarts(times, pd.Series(totals).ffill().to_numpy(np.float64))
     highest = pd.Series(np.nan_to_num(totals)).groupby(restarts.cumsum()).cummax().to_numpy()
     own = np.where(restarts, highest, np.diff(highest, prepend=0))
     # Differences of decimals leave dust in the digits that the totals could not hold.

@@ -128,11 +128,12 @@ def _steadiest(stamps: pd.Series, own: Clock, others: list[Clock]) -> Clock:
     weights = np.minimum(gaps[before], DAY / 2)
     weights = weights / weights.sum()
     edges = stamps.iloc[np.concatenate([before, before + 1])]
+    naive = stamps.dt.tz is None
     offsets = cache(lambda zone: _offsets(zone, edges).reshape(2, -1))
     written = edges.to_numpy("datetime64[s]").astype(np.int64).reshape(2, -1)
 
     def read(clock: Clock) -> NDArray[np.int64]:
-        if stamps.dt.tz is None and clock.file_zone is None:
+        if naive and clock.file_zone is None:
             return written
         return written + offsets(clock.zone) - offsets(clock.file_zone or "UTC")
 

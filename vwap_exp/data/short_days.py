@@ -27,6 +27,8 @@ def why_short(
     bars = len(present)
     if not volume.any():
         return "no volume in the hours"
+    if volume.all() and not extended and not to_come:
+        return None
     late, pause, early = _silences(present)
     if to_come > 3 * pause:
         return "unfinished"
@@ -60,10 +62,10 @@ def _is_half_day(present: NDArray[np.bool_], volume: NDArray[np.float64], extend
         return False
     if (morning > 0).mean() > 0.8 and (evening > 0).sum() <= _LATE_PRINTS * len(evening):
         return True
-    trickle = (
-        np.median(evening) < _AFTER_HOURS_SHARE * np.median(morning) and np.median(evening) > 0
-    )
-    return bool(extended and (trickle or evening.sum() < _AFTER_HOURS_SHARE * volume.sum()))
+    if not extended:  # A price held at its limit leaves a trickle too, which an order must face.
+        return False
+    trickle = 0 < np.median(evening) < _AFTER_HOURS_SHARE * np.median(morning)
+    return bool(trickle or evening.sum() < _AFTER_HOURS_SHARE * volume.sum())
 
 
 def _silences(marks: NDArray[np.bool_]) -> tuple[int, int, int]:

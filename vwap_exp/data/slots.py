@@ -159,5 +159,10 @@ def _with_week(calendar: Calendar, moments: NDArray[np.int64]) -> Calendar:
         if nights[5] > nights[0] and days[5] < days[0]:
             calendar = replace(calendar, night=night)
     dates, slots = calendar.place(moments)
-    counts = np.bincount(weekday(np.unique(dates[slots >= 0])), minlength=7)
-    return replace(calendar, weekdays=tuple(np.flatnonzero(counts > counts.max() / 4).tolist()))
+    dates = np.unique(dates[slots >= 0])
+    counts = np.bincount(weekday(dates), minlength=7)
+    trades = counts > counts.max() / 4
+    if len(dates):  # A file of less than a week says nothing against the other working days.
+        unseen = weekday(np.arange(dates[-1] + 1, dates[0] + 7))
+        trades[unseen[unseen < 5]] = True
+    return replace(calendar, weekdays=tuple(np.flatnonzero(trades).tolist()))

@@ -180,3 +180,44 @@ def test_too_few_days_are_refused(market):
         split_days(days[:9], 0.3)
     with pytest.raises(InputError, match="leaves 0 of 60"):
         split_days(days, 1)
+
+
+@pytest.mark.parametrize("exchange", [None, "XNYS"])
+@pytest.mark.parametrize("stamp", ["start", "end"])
+def test_auctions_amid_extended_hours_belong_to_the_day(market, joined, stamp, exchange):
+    trickle = market([(4, 9.5 - 1 / 12), (16 + 1 / 12, 20)], size=5, stamp=stamp)
+    auctions = (
+        market([(9.5 - 1 / 12, 9.5)], size=400, stamp=stamp),
+        market([(16, 16.08)], size=9000, stamp=stamp),
+    )
+    days = trading_days(joined(market(US, stamp=stamp), trickle, *auctions), exchange=exchange)
+    assert (days.calendar.hours, days.calendar.auctions) == ("09:25-16:05", (True, True))
+
+
+def test_what_the_hours_leave_out_is_named(market, joined):
+    bars = joined(market(US), market([(9, 9.5)], size=0), market([(16, 16.08)], size=9000))
+    assert trading_days(bars, hours="09:30-16:00").notes[1:] == (
+        "Left out though busy: 16:00-16:05.",
+        "Left out, as these bars never have volume: 09:00-09:30.",
+    )
+
+
+@pytest.mark.parametrize("between", [None, 0])
+def test_a_half_day_with_late_prints_is_a_half_day(market, between):
+    bars = market(US)
+    closed = bars["time"].between("2024-02-06 13:00", "2024-02-06 16:00") & (bars.index % 11 != 1)
+    bars = bars[~closed] if between is None else bars.assign(volume=bars["volume"].mask(closed, 0))
+    assert trading_days(bars).left_out == ((np.datetime64("2024-02-06"), "closed early"),)
+
+
+def test_a_quiet_minute_is_no_break(market):
+    bars = market(US, minutes=1, dates=["2024-02-05"])
+    assert trading_days(bars.drop([100, 158, 159, 160])).calendar.hours == "09:30-16:00"
+
+
+def test_hours_can_be_found_from_earlier_dates_alone(market, joined):
+    bars = joined(market(US), market([(16, 18)], size=0))
+    bars.loc[bars["time"] >= "2024-02-19", "volume"] = 1000
+    assert trading_days(bars).calendar.hours == "09:30-18:00"
+    days = trading_days(bars, hours_before="2024-02-19")
+    assert (days.calendar.hours, len(days)) == ("09:30-16:00", 60)

@@ -132,7 +132,7 @@ def _are_pages(items: list[Any], depth: int) -> bool:
 
 
 def _in_mapping(node: dict[str, Any], symbol: str, depth: int) -> Iterator[Found]:
-    about = node.get("meta") if isinstance(node.get("meta"), dict) else node
+    about = node["meta"] if isinstance(node.get("meta"), dict) else node
     symbol = next((about[k] for k in _SYMBOL_KEYS if isinstance(about.get(k), str)), symbol)
     key, first = next(iter(node.items()))
     header = next((node[key] for key in _HEADER_KEYS if _is_flat(node.get(key))), None)
@@ -154,8 +154,8 @@ def _in_mapping(node: dict[str, Any], symbol: str, depth: int) -> Iterator[Found
         for found in _tables(value, key if ticker else symbol, depth):
             if header and not found.names and len(found.columns) == len(header):
                 found = found._replace(names=list(map(str, header)))
-                if _is_flat(index := node.get("index")) and len(index) == len(found.columns[0]):
-                    found = Found(["", *found.names], [index, *found.columns], found.symbol)
+                if _is_flat(node.get("index")) and len(node["index"]) == len(found.columns[0]):
+                    found = Found(["", *found.names], [node["index"], *found.columns], found.symbol)
             yield found
 
 

@@ -56,7 +56,7 @@ def _candidates(content: bytes) -> Iterator[str]:
     best = [encoding for encoding in UNMARKED[1:] if known[encoding] == max(known.values())]
     # An accent stands alone among plain letters. In other scripts such bytes come in runs.
     runs = [len(run[0]) for run in islice(re.finditer(rb"[\x80-\xff]+", content), 100)]
-    accents = sum(runs) < 1.5 * len(runs)
+    accents = sum(runs) < 2 * len(runs)
     yield from sorted(best, key=lambda encoding: accents and encoding != "cp1252")
 
 

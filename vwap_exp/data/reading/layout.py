@@ -52,10 +52,12 @@ def find_layout(text: str) -> Layout:
 def _separator(head: list[str]) -> str:
     """The first candidate that cuts many lines into values."""
     candidates = lines.separators(head)
-    values = {
-        separator: [lines.count_values(lines.split(line, separator)) for line in head]
-        for separator in candidates
-    }
+    values: dict[str, list[int]] = {}
+    for separator in candidates:
+        values[separator] = [lines.count_values(lines.split(line, separator)) for line in head]
+        if sum(count >= 3 for count in values[separator]) > len(head) / 2:
+            candidates = list(values)  # No later one can cut twice as many.
+            break
     for least in (3, 2):
         score = {key: sum(count >= least for count in values[key]) for key in candidates}
         if best := max(score.values(), default=0):

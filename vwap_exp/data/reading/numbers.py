@@ -11,6 +11,7 @@ from vwap_exp.errors import InputError
 MISSING = ["", "nan", "null", "none", "na", "n/a", "#n/a", "<na>", "-", "--"]
 MULTIPLES = {"k": "e3", "m": "e6", "b": "e9", "万": "e4", "萬": "e4", "亿": "e8", "億": "e8"}
 DECIMAL_OPTION = option("decimal", "point or comma")
+_PLAIN = r"-?[0-9]+(?:\.[0-9]+)?"
 _CURRENCY = r" ?(?:r\$|[$€£¥₹₩₽元円원]|руб\.?|usd|eur|gbp|cny|rmb|inr) ?"
 
 
@@ -36,6 +37,9 @@ def is_number(cell: str) -> bool:
 
 def find_decimal(table: Table, fields: dict[str, int], notes: list[str]) -> str:
     """The decimal mark, by a vote of the cells that only one convention can read."""
+    samples = (table.sample(position) for position in fields.values())
+    if table.decimal == "." and all(cells.str.fullmatch(_PLAIN).all() for cells in samples):
+        return "."
     cells = {name: _bare(table.sample(position)) for name, position in fields.items()}
     point, comma = (
         sum(int(column.str.fullmatch(PATTERNS[mark]).sum()) for column in cells.values())

@@ -32,6 +32,8 @@ def holds_stamps(table: Table, position: int) -> bool:
 def holds_dates(table: Table, position: int) -> bool:
     """Dates with no time of day, or with the midnight that a spreadsheet adds."""
     cells = table.sample(position)
+    if usually(cells.str.fullmatch(r"\d{4}-\d\d-\d\d[T ](?:0[1-9]|1\d|2[0-3]):.*")):
+        return False  # The usual case, told quickly.
     clocks = extract(cells, STAMP)["clock"].replace("", "0:00").dropna()
     if clocks.empty:
         return mostly(cells, r"\d{5,6}(?:\.0+)?")
