@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from vwap_exp import _style as style
 from vwap_exp.report._figures.panels import Style, add_legend, grid, group_panels
@@ -121,6 +121,7 @@ def _draw_regret(
     else:
         panel.axhline(0, **style.TWAP)
         panel.set(xscale="log", xlabel=_AXES[key], ylabel=_GAIN)
+    panel.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))  # More would overlap, if labelled.
 
 
 def _thinned(curves: pd.DataFrame) -> pd.DataFrame:

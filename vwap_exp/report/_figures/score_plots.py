@@ -53,7 +53,7 @@ def closed_figure(markets: Mapping[str, Sequence[Group]]) -> Figure:
         panel.axvline(1, **style.TWAP)
         panel.set(xscale="log", ylim=(len(labels) - 0.4, -0.6), xlabel="TWAP's regret closed (%)")
         panel.set_yticks(range(len(labels)), labels)
-        panel.xaxis.set_major_locator(LogLocator(numticks=5))
+        panel.xaxis.set_major_locator(LogLocator(numticks=7))
         panel.xaxis.set_major_formatter(lambda left, _: f"{100 * (1 - left):.10g}")
         panel.xaxis.set_minor_locator(NullLocator())
         panel.tick_params(labelbottom=True)
@@ -79,9 +79,11 @@ def costs_figure(groups: Sequence[Group], references: Mapping[str, Mapping[str, 
 
 
 def swept_numbers(groups: Sequence[Group]) -> list[str]:
-    """The settings that take three numbers or more under one algorithm and preset."""
+    """The settings that take three numbers or more under one algorithm, preset and env."""
     counts: dict[str, int] = {}
-    for rivals in split(groups, lambda group: (group.algo, group.preset)):
+    for rivals in split(
+        groups, lambda group: (group.algo, group.preset, group.runs[0].tags["env"])
+    ):
         for key in differing([group.settings for group in rivals]):
             numbers = {value for group in rivals if math.isfinite(value := _number(group, key))}
             counts[key] = max(counts.get(key, 0), len(numbers))
