@@ -4,6 +4,7 @@
 """
 
 import argparse
+import shutil
 import subprocess
 import sys
 import time
@@ -46,11 +47,17 @@ def run_rival(name, ours, out):
     tags = {"algo": f"sb3_{name}", "env": our_record.tags["env"], "network": "stable_baselines3"}
     title = f"{tags['algo']} {tags['env']} seed={settings['seed']}"
     wanted = Record(settings, [], {}, title, tags | {"folder": str(folder.path)})
-    if folder.earlier_record(wanted) and folder.finished:
-        return
+    store = Store(Address.of_file(out / "mlflow.db"))
+    if earlier := folder.earlier_record(wanted):
+        if folder.finished:
+            return
+        # A budget of time never gives the same run twice, so nothing of the first start may stay.
+        if earlier.mlflow_run_id and store.find_run(earlier.mlflow_run_id):
+            store.client.delete_run(earlier.mlflow_run_id)
+        shutil.rmtree(folder.path)
     problem = make_problem(settings)
     with folder.claim(wanted) as record:
-        run = TrackedRun(folder, record, Store(Address.of_file(out / "mlflow.db")), warn=print)
+        run = TrackedRun(folder, record, store, warn=print)
         with run.running():
             started = time.process_time()
             policy = train_rival(name, problem.market, settings["seed"], seconds)

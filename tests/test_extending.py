@@ -42,10 +42,10 @@ def test_a_part_of_ones_own_is_trained_on_evaluated_and_reported(workspace):
     assert "regret" not in metrics
     assert metrics["gain_over_twap"] > 10 * metrics["gain_over_twap_error"]
 
-    harder = ("policy=run", "env.parts.followers.impact=4", "out=harder")
-    assert "--config-dir" in Process(workspace, *harder, command="evaluate").refusal()
-    Process(workspace, *arguments[:2], *harder, command="evaluate").succeed()
-    assert metrics_of(workspace / "harder")["parts_cost"] > metrics["parts_cost"] + 0.5
+    alone = ("policy=run", "env.parts.followers.impact=0", "out=alone")
+    assert "--config-dir" in Process(workspace, *alone, command="evaluate").refusal()
+    Process(workspace, *arguments[:2], *alone, command="evaluate").succeed()
+    assert metrics_of(workspace / "alone")["parts_cost"] < metrics["parts_cost"] - 0.05
 
     report = Process(workspace, *arguments[:2], "out=out", "log=false", command="report").succeed()
     assert "Gain over TWAP" in report.out

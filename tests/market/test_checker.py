@@ -62,6 +62,15 @@ def test_a_part_that_pays_for_speed_is_refused_unless_speed_is_capped():
     check_market(replace(rebate, participation_cap=0.1))
 
 
+def test_a_gain_without_limit_is_found_though_only_some_paths_allow_it():
+    def draw(self, market, rng, count):
+        return np.tile(np.arange(count) % 4 == 3, (market.steps + 1, 1))
+
+    rebate = trading(lambda now: Effect(concession=-11 * now.speed * now.drawn), draw=draw)
+    with pytest.raises(InputError, match="pays without limit"):
+        check_market(with_part(**rebate))
+
+
 def test_a_part_that_needs_numpy_is_refused_only_where_it_gets_tensors():
     market = with_part(**trading(lambda now: Effect(concession=np.tanh(now.speed))))
     check_market(market)

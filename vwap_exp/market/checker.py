@@ -16,6 +16,7 @@ from vwap_exp.market.simulator import Simulator
 from vwap_exp.market.step import first_state, step
 
 _SPEEDS = (1.0, 0.0, -1.0, 5.0, 0.3)  # one path for each, in units of the even speed
+_MOST_CELLS = 300_000  # steps × episodes in the search for unbounded gains
 _HOOKS = ("draw", "limit", "trade")
 
 
@@ -146,8 +147,10 @@ def _check_bounded(market: Market) -> None:
         for turn in (0, 0.2, 0.5, 0.8)
     ]
     patterns = np.hstack([*ways, -np.hstack(ways)]) * market.inventory / market.horizon
-    paths = Simulator(market).draw(np.random.default_rng(0), 1)
-    paths = paths.take(np.zeros(patterns.shape[1], dtype=int))
+    count = int(np.clip(_MOST_CELLS // patterns.size, 1, 16))  # What a part draws may decide it.
+    paths = Simulator(market).draw(np.random.default_rng(0), count)
+    paths = paths.take(np.arange(count).repeat(patterns.shape[1]))
+    patterns = np.tile(patterns, count)
     still, large, huge = (
         settle(market, paths, first_state(market, paths), size * patterns).returns
         for size in (0.0, 1e4, 1e6)
