@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet -c constraints.txt
 MARKERS ?= not slow and not slurm and not browser and not wheel
 
-.PHONY: train test test-all lint reproduce pretrained
+.PHONY: train test test-all lint reproduce benchmark pretrained
 
 # make train ARGS="algo=sac env=env1"
 train: .venv/.installed
@@ -23,8 +23,12 @@ REPRODUCE := $(BIN)/python train.py -m hydra/launcher=joblib tracking.experiment
 	'seed=range(5)' env=env1,env2 algo=sac,adp,exploratory_adp,ml_ac,mo_ac
 reproduce: .venv/.installed
 	$(REPRODUCE) hydra.sweep.dir=reproduction/paper experiment=paper || [ $$? = 1 ]
-	$(REPRODUCE) hydra.sweep.dir=reproduction/defaults
+	$(REPRODUCE) hydra.sweep.dir=reproduction/defaults env.jump_size=constant
 	$(BIN)/vwap-report tracking.experiment=reproduction out=reproduction/report overwrite=true
+
+# Every learner on every simulated market, beside PPO and SAC, on every core. It also resumes.
+benchmark: .venv/.installed-dev
+	$(BIN)/python benchmarks/markets.py $(ARGS)
 
 # The policy that ships in the package, from the public panels in VWAP_DATA_DIR.
 pretrained: .venv/.installed
