@@ -1,4 +1,4 @@
-"""The reference values are those of docs/model.md, which were worked out apart from this code."""
+"""The reference values were worked out apart from this code."""
 
 import numpy as np
 import pytest
