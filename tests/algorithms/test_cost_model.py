@@ -18,7 +18,7 @@ def fitted(env, **changes):
     torch.manual_seed(0)
     policy = NeuralPolicy(network, network.actor(scales), exploratory=True)
     trial = Trial(source, Sampling(16, 1, 1, True, 0.3), 1.0, np.random.default_rng(0))
-    episodes, model = trial.play(policy).map(torch.as_tensor), CostModel(scales, memory=3)
+    episodes, model = trial.play(policy).map(torch.as_tensor), CostModel(scales, memory=3, group=2)
     return model, model.fit(episodes).item(), episodes
 
 
@@ -33,4 +33,4 @@ def test_it_finds_the_marginal_cost_of_a_spread_and_a_bent_impact(concavity, exp
 
 
 def test_it_tells_a_trades_own_move_in_price_from_earlier_trades_and_the_signal():
-    assert fitted("signal")[1] == pytest.approx(0.5 + 12, rel=0.01)
+    assert fitted("signal")[1] == pytest.approx(0.5 + 12, rel=0.002)

@@ -6,6 +6,7 @@ import pytorch_lightning as pl
 
 from tests.processes import ALGORITHMS
 from vwap_exp import InputError
+from vwap_exp._api.lightning import working
 from vwap_exp._api.training import prepare
 from vwap_exp._config.problems import market_of
 from vwap_exp._config.settings import build, training_settings
@@ -50,11 +51,13 @@ def test_a_run_resumes_to_the_same_policy(algo, tmp_path):
             if trainer.current_epoch == 0:
                 trainer.save_checkpoint(tmp_path / "first.ckpt", weights_only=False)
 
-    settings = [f"algo={algo}", *BRIEF, "trainer.max_epochs=3"]
-    whole = prepare(settings).fit(callbacks=[SaveFirstEpoch()])
-    resumed = prepare(settings).fit(checkpoint=tmp_path / "first.ckpt")
-    assert [row["epoch"] for row in resumed.rows] == [2, 3]
-    assert whole.rows[1]["regret"] != whole.rows[3]["regret"]
+    settings = [f"algo={algo}", *BRIEF]
+    whole, resumed, rows = prepare(settings), prepare(settings), []
+    with working(threads=1):
+        whole.training.fit({"max_epochs": 3}, callbacks=[SaveFirstEpoch()])
+        resumed.training.fit({"max_epochs": 3}, rows.append, checkpoint=tmp_path / "first.ckpt")
+    assert [row["epoch"] for row in rows] == [2, 3]
+    assert rows[0]["regret"] != rows[1]["regret"]
     assert speeds_of(resumed).tolist() == speeds_of(whole).tolist()
 
 

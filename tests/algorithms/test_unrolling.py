@@ -19,7 +19,7 @@ def returns_of(network, cap):
     source = Simulator(market_of("signal", steps=11, decay=5.0, participation_cap=cap))
     torch.manual_seed(0)
     family = NETWORKS[network]([4, 4], initial_std=0.3)
-    policy = NeuralPolicy(family, family.actor(observe_scales(source, 0)), exploratory=True)
+    policy = NeuralPolicy(family, family.actor(observe_scales(source, 0)), network != "mlp")
     trial = Trial(source, Sampling(3, 1, 1, True, 0.3), 1.0, np.random.default_rng(0))
     market, paths, first, noise = trial._opened(torch.as_tensor)
 

@@ -29,8 +29,9 @@ class Adp(Learner):
 
     def build(self, network: Network, scales: Scales) -> None:
         super().build(network, scales)
-        memory = len(self.actor._memory_spans)
-        self._costs = None if network._assumes_linear_impact else CostModel(scales, memory)
+        self._costs: CostModel | None = None
+        if not network._assumes_linear_impact:
+            self._costs = CostModel(scales, len(self.actor._memory_spans), self.sampling.group)
 
     def update(self, episodes: Episodes[Tensor], rng: np.random.Generator) -> dict[str, Tensor]:
         permanent, temporary = self.estimate_impacts(episodes)
