@@ -27,6 +27,13 @@ def test_a_running_total_of_part_of_a_day_or_of_a_night_is_found(clean):
     assert read_bars(bars.assign(volume=totals)).equals(bars)
 
 
+def test_a_running_total_may_be_0_in_an_idle_bar(clean):
+    bars = clean().assign(volume=lambda bars: bars["volume"] * (bars.index % 5 > 0))
+    assert read_bars(
+        running(bars).assign(volume=lambda run: run["volume"] * (bars["volume"] > 0))
+    ).equals(bars)
+
+
 def test_a_running_total_that_dips_needs_the_option(clean):
     bars = running(clean())
     bars.loc[20, "volume"] = bars["volume"][19] - 10
@@ -62,7 +69,10 @@ def test_a_revised_bar_stands_and_equal_trades_add_up(clean):
     bars = clean(days=1)
     partial = bars.iloc[[5]].assign(volume=1, close=lambda bar: bar["open"])
     revised = pd.concat([partial, bars])
-    assert read_bars(revised).equals(bars)
+    for ascending in (True, False):
+        assert read_bars(revised.sort_values("time", ascending=ascending, kind="stable")).equals(
+            bars
+        )
     assert read_bars(revised[["time", "close", "volume"]])["volume"].equals(bars["volume"])
     trades = revised[["time", "close", "volume"]].set_axis(["time", "price", "size"], axis=1)
     assert read_bars(trades)["volume"].sum() == bars["volume"].sum() + 1
@@ -100,6 +110,8 @@ def test_prices_below_zero_stay_there(clean, columns, shift):
 
 def test_a_day_of_falls_alone_loses_its_signs(clean):
     bars = clean(days=1)
+    for mark in ("▼", "--"):
+        assert read_bars(bars.assign(close=mark + bars["close"].astype(str))).equals(bars)
     assert read_bars(bars.assign(**-bars[PRICES])).equals(bars)
 
 

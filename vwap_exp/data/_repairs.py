@@ -82,7 +82,10 @@ def _newest_first(bars: pd.DataFrame, known: Known) -> pd.DataFrame:
     if (steps < pd.Timedelta(0)).sum() <= (steps > pd.Timedelta(0)).sum():
         return bars
     known.notes.append("Reversed the rows, which ran from newest to oldest.")
-    return bars.iloc[::-1]
+    if not known.barred:
+        return bars.iloc[::-1]
+    # Such a file does not show which of a bar's rows came later, but a bar only grows.
+    return bars.iloc[np.lexsort((bars["volume"], -(steps != pd.Timedelta(0)).cumsum()))]
 
 
 def _nights(bars: pd.DataFrame, known: Known) -> pd.DataFrame:

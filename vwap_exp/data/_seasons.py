@@ -7,7 +7,7 @@ import pandas as pd
 
 from vwap_exp.data._exchanges import exchange_zone, usual_hours
 from vwap_exp.data.calendar import Calendar
-from vwap_exp.data.clock import _OFFSET, _RULES, _ZONES, Clock, _ahead_of, _fixed, find_clock
+from vwap_exp.data.clock import _OFFSET, Clock, _ahead_of, _homes, find_clock
 from vwap_exp.data.options import DAY, HOUR, MINUTE
 from vwap_exp.data.rows import read_rows
 from vwap_exp.data.slots import _from_midnight, _session
@@ -84,14 +84,7 @@ def exchange_clock(
 
     if fit(own) > 1.95:
         return own
-    homes = (
-        None,
-        "UTC",
-        *_RULES[:3],
-        *_ZONES,
-        *(_fixed(int(hours * HOUR)) for hours in (*range(-10, 14), 5.5)),
-    )
-    best = max((Clock(zone, home) for home in homes), key=fit)
+    best = max((Clock(zone, home) for home in (None, *_homes())), key=fit)
     return best if fit(best) > fit(own) + _CLEARLY else own
 
 

@@ -17,13 +17,16 @@ _ADVICE = f"Say which with {option('volume', 'running or each')}"
 
 def without_running_totals(bars: pd.DataFrame, notes: list[str], told: str | None) -> pd.DataFrame:
     times = bars["time"].to_numpy("datetime64[us]")
-    for name in ("volume", "amount"):
-        if name not in bars or told == "each":
+    for name in ("volume", "amount") if told != "each" else ():
+        if name not in bars:
             continue
-        totals = bars[name].to_numpy(float)
+        values = bars[name].to_numpy(float)
+        first = np.flatnonzero(values[:_JUDGED_ROWS] > 0)  # An idle row may have 0 for its total.
         said = name == "volume" and told == "running"
-        if said or _runs(times[:_JUDGED_ROWS], totals[:_JUDGED_ROWS], name, notes):
-            bars = bars.assign(**{name: _own(times, totals)})
+        if said or _runs(times[first], values[first], notes if name == "volume" else None):
+            rows, values = values > 0, values.copy()
+            values[rows] = _own(times[rows], values[rows]) if rows.any() else 0
+            bars = bars.assign(**{name: values})
             notes.append(
                 f"The {name} was a running total: each row's is its rise. "
                 "The volume option overrides this."
@@ -41,35 +44,37 @@ def in_shares(bars: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return bars.assign(volume=shares).drop(columns="amount", errors="ignore")
 
 
-def _runs(times: NDArray[np.datetime64], totals: Array, name: str, notes: list[str]) -> bool:
-    """Whether the values only rise, but for a fresh start after some hours."""
+def _runs(times: NDArray[np.datetime64], totals: Array, notes: list[str] | None) -> bool:
+    """Whether the values only rise, but for a fresh start from little after some hours.
+
+    With `notes`, a doubt is noted, and a strong one refused.
+    """
     steps = np.diff(totals)
-    rises, falls = int((steps > 0).sum()), np.flatnonzero(steps < 0)
+    rises, falls = int((steps > 0).sum()), np.flatnonzero(steps < 0) + 1
     if rises < max(_FEWEST_RISES, 2.5 * len(falls)):
         return False
-    restarts = _restarts(times, totals)[falls + 1]
-    soon = np.diff(times[falls[restarts] + 1]) < _SHORTEST_RUN
-    if strays := int((~restarts).sum() + soon.sum()):
-        if (
-            name == "volume"
-            and restarts.any()
-            and not soon.any()
-            and rises > 30 * strays
-            and restarts.mean() > 0.5
-        ):
-            time = pd.Timestamp(times[falls[~restarts][0] + 1])
-            raise InputError(f"the volume is like a running total, but falls at {time}. {_ADVICE}")
-    elif len(falls) or (totals[-1] > 2 * totals[0] and np.ptp(steps) > 0):
-        return bool(not len(falls) or np.median(totals[falls + 1] / totals[falls]) <= 0.5)
-    if name == "volume" and rises > 30 * (1 + strays):
+    fresh = _restarts(times, totals)[falls]
+    restarts, dips = falls[fresh], falls[~fresh]
+    if (np.diff(times[restarts]) < _SHORTEST_RUN).any():
+        return False
+    if len(restarts):
+        runs = np.median(totals[restarts] / totals[restarts - 1]) <= 0.5
+    else:  # Equal steps alone could be a count of the rows.
+        runs = totals[-1] > 2 * totals[0] and np.ptp(steps) > 0
+    if runs and not len(dips):
+        return True
+    if notes is not None and runs and rises > 30 * len(dips):
+        time = pd.Timestamp(times[dips[0]])
+        raise InputError(f"the volume is like a running total, but falls at {time}. {_ADVICE}")
+    if notes is not None and rises > 30 * (1 + len(falls)):
         notes.append(f"The volume almost never falls: it may be a running total. {_ADVICE}.")
     return False
 
 
 def _restarts(times: NDArray[np.datetime64], totals: Array) -> NDArray[np.bool_]:
     """The rows at which a total starts afresh: it falls by half, or falls over a pause."""
-    gaps = np.diff(times)
-    paused = gaps > max(np.timedelta64(30, "m"), 1.5 * np.median(gaps)) if len(gaps) else gaps > 0
+    gaps = np.diff(times) / np.timedelta64(1, "m")
+    paused = gaps > max(30, 1.5 * np.median(gaps) if len(gaps) else 0)
     fresh = (totals[1:] < totals[:-1]) & (paused | (totals[1:] <= totals[:-1] / 2))
     # One day's first bar may exceed the whole of the day before.
     nights = np.diff(times.astype("datetime64[D]")).astype(bool)
@@ -80,10 +85,8 @@ def _restarts(times: NDArray[np.datetime64], totals: Array) -> NDArray[np.bool_]
 
 def _own(times: NDArray[np.datetime64], totals: Array) -> Array:
     """A total that dips, as after a cancelled trade, adds nothing until it has recovered."""
-    idle = np.isnan(totals)
-    restarts = _restarts(times, pd.Series(totals).ffill().to_numpy(np.float64))
-    highest = pd.Series(np.nan_to_num(totals)).groupby(restarts.cumsum()).cummax().to_numpy()
+    restarts = _restarts(times, totals)
+    highest = pd.Series(totals).groupby(restarts.cumsum()).cummax().to_numpy()
     own = np.where(restarts, highest, np.diff(highest, prepend=0))
     # Differences of decimals leave dust in the digits that the totals could not hold.
-    digits = 14 - int(np.log10(max(highest.max(), 1)))
-    return np.where(idle, np.nan, own.round(digits))
+    return own.round(14 - int(np.log10(max(highest.max(), 1))))

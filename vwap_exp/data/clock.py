@@ -24,6 +24,12 @@ _ZONES = (
     *("America/Chicago", "America/Denver", "America/Los_Angeles", "America/Halifax"),
     *("Europe/London", "Europe/Helsinki", "Australia/Adelaide", *_RULES),
 )
+# When the large exchanges of a zone open and close, in hours.
+_HOURS = {
+    "America/New_York": ((9.5, 16), (4, 20), (18, 17)),
+    "Europe/Berlin": ((9, 17.5),),
+    "Australia/Sydney": ((10, 16),),
+}
 _OFFSET = re.compile(r"UTC([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?", re.IGNORECASE)
 _CLEAR_GAIN = 1.03  # about what one day in 60 on the far side of a clock change gives
 
@@ -67,14 +73,42 @@ def find_clock(stamps: pd.Series, offsets: list[int], setting: str | None) -> Cl
     naive = stamps.dt.tz is None
     if setting is None and not naive:
         written = _written_clocks(stamps, offsets)
-        return _steadiest(stamps, written[0], [*written, *map(Clock, (*_RULES, "UTC"))])
+        return _steadiest(stamps, written[0], [*written, *map(Clock, ("UTC", *_RULES))])
     if setting is None:
-        abroad = [Clock(zone, home) for zone in (*_RULES[:3], "UTC") for home in _RULES[:3]]
-        return _steadiest(stamps, Clock(), [Clock(zone, "UTC") for zone in _RULES] + abroad)
+        abroad = [Clock(zone, home) for zone in (*_RULES[:3], "UTC") for home in _RULES]
+        clocks = [Clock(zone, "UTC") for zone in _RULES] + abroad
+        return _at_home(stamps, _steadiest(stamps, Clock(), clocks))
     *file_zone, zone = map(_zone_name, re.split(r":(?=[A-Za-z])", str(setting), maxsplit=1))
     if file_zone or not naive:
         return Clock(zone, *file_zone)
-    return _steadiest(stamps, Clock(zone), [Clock(zone, home) for home in ("UTC", *_RULES[:3])])
+    clocks = [Clock(zone, home) for home in ("UTC", *_RULES)]
+    return _at_home(stamps, _steadiest(stamps, Clock(zone), clocks))
+
+
+def _at_home(stamps: pd.Series, clock: Clock) -> Clock:
+    """Of the file's zones that change alike, one that gives the exchange its well-known hours."""
+    if clock.file_zone is None or clock.zone not in _HOURS:
+        return clock
+    times = clock.read(stamps)
+    pauses = np.flatnonzero(np.diff(times) >= max(HOUR, 1.5 * np.median(np.diff(times))))
+    if not len(pauses):
+        return clock
+    first, last = (np.median(times[rows] % DAY) for rows in (pauses + 1, pauses))
+    edges = stamps.iloc[pauses]
+    for home in (clock.file_zone, *_homes()):
+        ahead = np.unique(_offsets(clock.file_zone, edges) - _offsets(home, edges))
+        for opens, closes in _HOURS[clock.zone] if len(ahead) == 1 else ():
+            late = (first + ahead[0] - opens * HOUR) % DAY
+            early = (closes * HOUR + HOUR / 4 - last - ahead[0]) % DAY
+            if late <= HOUR / 2 and early <= HOUR * 3 / 4:
+                return Clock(clock.zone, home)
+    return clock
+
+
+def _homes() -> list[str]:
+    """The zones whose clock a file may keep without saying so."""
+    fixed = (_fixed(int(hours * HOUR)) for hours in (*range(-10, 14), 5.5))
+    return list(dict.fromkeys(["UTC", *_RULES[:3], *_ZONES, *fixed]))
 
 
 def _written_clocks(stamps: pd.Series, offsets: list[int]) -> list[Clock]:

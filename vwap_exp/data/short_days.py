@@ -64,7 +64,9 @@ def _is_half_day(present: NDArray[np.bool_], volume: NDArray[np.float64], extend
         return True
     if not extended:  # A price held at its limit leaves a trickle too, which an order must face.
         return False
-    trickle = 0 < np.median(evening) < _AFTER_HOURS_SHARE * np.median(morning)
+    trickle = (
+        0 < np.quantile(evening, 0.5, method="lower") < _AFTER_HOURS_SHARE * np.median(morning)
+    )
     return bool(trickle or evening.sum() < _AFTER_HOURS_SHARE * volume.sum())
 
 

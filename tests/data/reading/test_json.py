@@ -90,6 +90,7 @@ TEXTS |= {
 TEXTS |= {
     "pandas, numbered": BARS.to_json(date_format="iso"),
     "lines of records": "\n".join(map(json.dumps, records(T))),
+    "pasted": "// note\n```json\n" + json.dumps(records(T))[:-1] + ",]\n```\n",
     "lines of rows": "\n".join(map(json.dumps, rows(T))),
     "lines of messages": "\n".join(json.dumps({"e": "kline", "k": bar}) for bar in records(T)),
 }

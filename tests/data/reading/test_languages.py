@@ -36,7 +36,7 @@ def test_every_listed_name_is_plain_and_of_one_field():
         for field, names in language.items():
             for name in names.split():
                 assert plain(name) == name
-                assert fields.setdefault(name, field) == field or name == "price"
+                assert fields.setdefault(name, field) == field or name in ("price", "amount")
 
 
 def test_unknown_names_with_accents_are_not_shown_as_chinese(read):

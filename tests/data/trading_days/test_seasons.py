@@ -106,6 +106,13 @@ def test_a_named_exchange_knows_the_next_day_and_its_length(clean):
         trading_days(bars, exchange="XNYZ")
 
 
+@pytest.mark.parametrize("home", ["Europe/London", "Asia/Shanghai", "Asia/Jerusalem"])
+def test_a_share_on_another_regions_clock_gets_its_own_hours(clean, home):
+    bars = clean(first=SPRING, days=25)
+    days = trading_days(stamped(bars, "America/New_York", home))
+    assert np.array_equal(days.times.ravel(), bars["time"])
+
+
 def test_offsets_name_the_zone_whose_changes_they_follow(clean):
     bars = clean(first=SPRING, days=25)
     zoned = bars.assign(time=bars["time"].dt.tz_localize("Europe/Helsinki"))

@@ -17,8 +17,9 @@ from vwap_exp.errors import InputError
 
 MAX_CHARACTERS = 2**28  # Parsed, JSON takes ten times its size in memory.
 MAX_DEPTH = 10
-_START = re.compile(r'\s*(\[\s*([\[\]{"]|[\d.]+\s*,)|\{\s*["}])')
-_SPACE = re.compile(r"[\s,]*")
+_START = re.compile(r'\[\s*([\[\]{"]|[\d.]+\s*,)|\{\s*["}]')
+_BETWEEN = re.compile(r"(?:[\s,]+|(?://|#|```)[^\n]*)*+")  # Comments, and the fences of Markdown.
+_SPARE_COMMA = re.compile(r",(?=\s*[\]}])")
 _SYMBOL_KEYS = ("symbol", "ticker", "instrument")
 _HEADER_KEYS = ("columns", "fields", "column_names", "header", "headers")
 
@@ -30,7 +31,7 @@ class Found(NamedTuple):
 
 
 def is_json(text: str) -> bool:
-    return _START.match(text) is not None
+    return _START.match(text, _next_document(text, 0)) is not None
 
 
 def read_json(text: str) -> Table:
@@ -62,7 +63,11 @@ def read_json(text: str) -> Table:
     return Table(cells.set_axis(cells.index + 1), names, decimal=".", unit="row")
 
 
-def _documents(text: str) -> list[Any]:
+def _next_document(text: str, at: int) -> int:
+    return found.end() if (found := _BETWEEN.match(text, at)) else at
+
+
+def _documents(text: str, *, mended: bool = False) -> list[Any]:
     """One, or one on each line. Numbers stay text, as they do in every other format."""
     if len(text) > MAX_CHARACTERS:
         raise InputError(
@@ -71,10 +76,12 @@ def _documents(text: str) -> list[Any]:
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
     documents, at = [], 0
     try:
-        while (at := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+        while (at := _next_document(text, at)) < len(text):
             document, at = decoder.raw_decode(text, at)
             documents.append(document)
     except json.JSONDecodeError as error:
+        if not mended and _SPARE_COMMA.search(text):
+            return _documents(_SPARE_COMMA.sub(" ", text), mended=True)
         place = f"line {error.lineno}, character {error.colno}"
         raise InputError(f"{place} is not JSON ({error.msg}). Download it again") from error
     except RecursionError:
@@ -136,10 +143,15 @@ def _in_mapping(node: dict[str, Any], symbol: str, depth: int) -> Iterator[Found
     symbol = next((about[k] for k in _SYMBOL_KEYS if isinstance(about.get(k), str)), symbol)
     key, first = next(iter(node.items()))
     header = next((node[key] for key in _HEADER_KEYS if _is_flat(node.get(key))), None)
-    if is_stamp(key) and not (key.isdigit() and len(key) < 8) and not _are_pages([first], depth):
-        if isinstance(first, dict):  # A record under each time.
-            found = _records(list(node.values()), symbol)
-            yield Found(["", *found.names], [list(node), *found.columns], symbol)
+    if (
+        is_stamp(key)
+        and not (key.isdigit() and len(key) < 8)
+        and (_is_flat(first) or not _are_pages([first], depth))
+    ):
+        inner = _records if isinstance(first, dict) else _rows  # One under each time.
+        if isinstance(first, dict | list):
+            found = inner(list(node.values()), symbol)
+            yield Found(found.names and ["", *found.names], [list(node), *found.columns], symbol)
         return
     if count_known(node) >= 2 and all(isinstance(column, dict) for column in node.values()):
         index = list(first)  # A column under each name, as pandas writes by default.

@@ -12,8 +12,8 @@ COLUMNS = {
             日期时间 日期時間 交易时间 交易時間 成交时间 成交時間 时间戳 date actionday day
             time times 日期 时间 時間 tradedate tradingdate tradeday tradingday
             交易日期 交易日 成交日期 dtyyyymmdd updatetime ticktime minute dt ts t d eob bob begin
-            start endtime closetime mts msofday seconds""",
-        "open": "open openprice openingprice startprice o priceopen opnprc",
+            start endtime closetime mts msofday seconds ticks""",
+        "open": "open openprice openingprice startprice o priceopen",
         "high": "high highprice highestprice maxprice h pricehigh max",
         "low": "low lowprice lowestprice minprice l pricelow min",
         "close": """
@@ -25,10 +25,10 @@ COLUMNS = {
             成交量 交易量 成交数量 成交數量 成交股数 成交股數 size qty quantity tradesize lastsize
             lastqty lastvolume ltq shares sharestraded tradedquantity totaltradedquantity
             volumetraded numberofcontracts noofcontracts contracts contractstraded numberofshares
-            noofshares tradedqty lots units sz""",
+            noofshares tradedqty lots units sz q vo""",
         "amount": """
             amount amt turnover totalturnover money value tradedvalue quotevolume quoteassetvolume
-            quoteqty volumeto notional dollarvolume valuetraded candleacctradeprice""",
+            quoteqty volumeto notional dollarvolume valuetraded candleacctradeprice cost""",
         "vwap": "vwap vw wap barvwap average avgprice averageprice weightedprice price",
         "symbol": """
             symbol ticker tscode code orderbookid windcode thscode stockcode seccode secid sym ric
@@ -36,6 +36,7 @@ COLUMNS = {
             symroot mnemonic isin 商品代號 合约 合约代码 名称 股票名称 证券名称 name""",
         # Stand-ins for a volume column.
         "ticks": "tickvol tickvolume count",
+        "size": "amount s",  # of a single trade
         "up": "up upvol upvolume",
         "down": "down downvol downvolume",
     },
@@ -66,6 +67,14 @@ COLUMNS = {
         "volume": "거래량 체결량 체결수량 수량 누적거래량",
         "amount": "거래대금 누적거래대금",
         "symbol": "종목코드 단축코드 코드 종목 종목명",
+    },
+    "Korean brokers' APIs": {
+        "time": "cntrtm stckbsopdate stckcntghour",
+        "open": "openpric stckoprc",
+        "high": "highpric stckhgpr",
+        "low": "lowpric stcklwpr",
+        "close": "curprc stckprpr stckclpr",
+        "volume": "trdeqty cntgvol",
     },
     "Portuguese": {
         "time": "datahora dataehora data datanegócio hora horário",

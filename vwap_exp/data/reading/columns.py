@@ -212,6 +212,7 @@ def _stand_in_volume(table: Table, fields: dict[str, int], notes: list[str]) -> 
     elif up and down:
         fields["volume"], fields["down"] = up[0][0], down[0][0]
         notes.append("Read the volume as the sum of the up and down columns.")
-    elif "open" not in fields and "amount" in map(plain, table.names) and "amount" in fields:
-        fields["volume"] = fields.pop("amount")
+    elif "open" not in fields and (sizes := matches(table.names, "size")):
+        fields["volume"] = sizes[0][0]
+        fields.pop("amount", None)
         notes.append(f"Read {table.label(fields['volume'])} as the size of each trade.")

@@ -52,6 +52,9 @@ def _candidates(content: bytes) -> Iterator[str]:
         yield "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
         return
     yield "utf-8"  # Text in a code page is hardly ever valid as this.
+    lenient = content[: 100 * HEAD_BYTES].decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", lenient)) > 5 * lenient.count("\ufffd"):
+        return  # It is, but for a damaged place.
     known = {encoding: _count_words(head.decode(encoding, "replace")) for encoding in UNMARKED}
     best = [encoding for encoding in UNMARKED[1:] if known[encoding] == max(known.values())]
     # An accent stands alone among plain letters. In other scripts such bytes come in runs.
@@ -72,6 +75,8 @@ def _count_words(text: str) -> int:
 def _tidy(text: str) -> str:
     # Joined files have byte-order marks inside; old programs pad the end.
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
+    if "\x1b" in text:  # Colours, in text that was saved from a terminal.
+        text = re.sub(r"\x1b\[[\d;]*m", "", text)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:

@@ -12,6 +12,7 @@ MISSING = ["", "nan", "null", "none", "na", "n/a", "#n/a", "<na>", "-", "--"]
 MULTIPLES = {"k": "e3", "m": "e6", "b": "e9", "万": "e4", "萬": "e4", "亿": "e8", "億": "e8"}
 DECIMAL_OPTION = option("decimal", "point or comma")
 _PLAIN = r"-?[0-9]+(?:\.[0-9]+)?"
+_ARROW = "[▲▼△▽↑↓] ?"  # It marks a rise or a fall, as a doubled minus does.
 _CURRENCY = r" ?(?:r\$|[$€£¥₹₩₽元円원]|руб\.?|usd|eur|gbp|cny|rmb|inr) ?"
 
 
@@ -25,7 +26,7 @@ def _pattern(decimal: str) -> str:
 
 PATTERNS = {decimal: _pattern(decimal) for decimal in ".,"}
 _ANY = re.compile(
-    rf"(?i)=?\"?(?:{_CURRENCY})?(?:{'|'.join(PATTERNS.values())})(?:{_CURRENCY})?\"?".replace(
+    rf"(?i)=?\"?(?:{_CURRENCY}|{_ARROW}|--)?(?:{'|'.join(PATTERNS.values())})(?:{_CURRENCY})?\"?".replace(
         " '’", " '’\xa0\u202f"
     )
 )
@@ -111,8 +112,10 @@ def _parse_decorated(cells: pd.Series, decimal: str) -> np.ndarray:
 def _bare(cells: pd.Series) -> pd.Series:
     """Without full-width forms, currencies, or the ="…" that keeps a spreadsheet off a value."""
     if not cells.str.isascii().all():
-        cells = cells.str.normalize("NFKC").str.replace("−", "-")
-    return cells.str.lower().str.replace(_CURRENCY, "", regex=True).str.strip('=" \t')
+        cells = (
+            cells.str.normalize("NFKC").str.replace("−", "-").str.replace(_ARROW, "", regex=True)
+        )
+    return cells.str.lower().str.replace(f"{_CURRENCY}|^--\\b", "", regex=True).str.strip('=" \t')
 
 
 def _with_point(cells: pd.Series, thousands: str) -> pd.Series:

@@ -67,10 +67,10 @@ def is_amount(amount: pd.Series, volume: pd.Series, close: pd.Series) -> bool:
     if traded.sum() <= ((volume > 0) | (amount > 0)).sum() / 2:
         return False
     amount, volume, close = amount[traded], volume[traded], close[traded]
-    if near(amount, volume * close):
-        return True
     # A count of lots is a fixed multiple of the shares too, but does not follow the price.
     each, lot = amount / volume, amount / (volume * close)
+    if near(amount, volume * close):
+        return _scatter(each) > 1e-9 or _scatter(close) == 0
     return near(lot, lot * 0 + lot.median()) and _scatter(lot) < _scatter(each) / 2 - 1e-9
 
 
