@@ -48,6 +48,7 @@ def save(path, rows, header="time,price,size"):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.skipif("VWAP_DATA_DIR" not in os.environ, reason="needs VWAP_DATA_DIR")
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_public_file_gives_its_known_totals(name):

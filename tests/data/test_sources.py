@@ -67,6 +67,7 @@ def test_what_holds_no_bars_is_refused(source):
         read_bars(source)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["dict", "long", "wide", "files", "subfolders", "stated", "daily"])
 def test_each_symbol_is_found_however_they_are_held(clean, saved, tmp_path, form):
     own = {"0005": clean(1, days=2), "BRK.B": clean(2, days=2)}
@@ -101,6 +102,7 @@ def test_files_that_follow_one_another_are_one_series(clean, saved, tmp_path, pa
     assert "tue.csv: Left out 4 rows that the next file has too." in read.attrs["notes"]
 
 
+@pytest.mark.slow
 def test_a_days_file_takes_its_date_or_its_order_from_the_folder(clean, saved, tmp_path):
     bars = clean(days=2, first="2024-04-12")
     for date, day in bars.groupby(bars["time"].dt.date):

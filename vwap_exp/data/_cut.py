@@ -7,25 +7,21 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vwap_exp.checks import check_choice
-from vwap_exp.data._exchanges import exchange_name, usual_hours
+from vwap_exp.data._calendars import between, clock_note, infer_calendar, stored_calendar
+from vwap_exp.data._exchanges import exchange_name
 from vwap_exp.data._prices import traded_prices
-from vwap_exp.data._seasons import exchange_clock, in_season, on_exchange
 from vwap_exp.data._splits import Splits, follow_splits
-from vwap_exp.data.calendar import Calendar, Dates, join_spans, weekday
-from vwap_exp.data.clock import _OFFSET, Clock, find_clock
+from vwap_exp.data.calendar import Calendar, join_spans, weekday
 from vwap_exp.data.grid import Grid, lay_out
 from vwap_exp.data.options import (
     DAY,
     MINUTE,
     DateLike,
     format_hours,
-    parse_bar,
     parse_date,
-    parse_hours,
 )
 from vwap_exp.data.rows import Rows, read_rows
 from vwap_exp.data.short_days import _why_closed, why_short
-from vwap_exp.data.slots import _find_calendar
 from vwap_exp.errors import InputError
 
 
@@ -84,10 +80,10 @@ def cut_days(
     notes = list(bars.attrs.get("notes", ()))
     exchange = None if exchange is None else exchange_name(exchange)
     if calendar is None:
-        period = _between(bars, first, last)
-        calendar = _infer_calendar(period, hours, timezone, bar, exchange, hours_before)
+        period = between(bars, first, last)
+        calendar = infer_calendar(period, hours, timezone, bar, exchange, hours_before)
     else:
-        calendar = _stored_calendar(calendar, bars, timezone, exchange, notes)
+        calendar = stored_calendar(calendar, bars, timezone, exchange, notes)
 
     if bar_price == "close":
         rows, priced = replace(read_rows(bars, calendar.clock), price=None), ""
@@ -98,78 +94,11 @@ def cut_days(
     wanted = (first <= grid.dates) & (grid.dates <= last)
     notes += [*rows.notes, *_outside(rows, grid, wanted, calendar)]
     if timezone is None and calendar.exchange is None and calendar.timezone is not None:
-        notes.append(_clock_note(calendar.clock))
+        notes.append(clock_note(calendar.clock))
     grid, split = follow_splits(grid, wanted, splits, notes)
     return Cut(
         calendar, grid, wanted, split, not rows.step, float(rows.close[-1]), priced, tuple(notes)
     )
-
-
-def _between(bars: pd.DataFrame, first: np.datetime64, last: np.datetime64) -> pd.DataFrame:
-    """The rows of a period by their own dates, which is near enough for finding the hours."""
-    dates = bars["time"].dt.tz_localize(None).to_numpy().astype("datetime64[D]")
-    chosen = (first <= dates) & (dates <= last)
-    if not chosen.any():
-        raise InputError(
-            f"the file runs from {dates[0]} to {dates[-1]}, and has no row between env.start and "
-            "env.end: choose dates that it covers"
-        )
-    return bars[chosen]
-
-
-def _infer_calendar(
-    bars: pd.DataFrame,
-    hours: str | list[str] | None,
-    timezone: str | None,
-    bar: str | None,
-    exchange: str | None,
-    before: DateLike | None,
-) -> Calendar:
-    given = [] if hours is None else parse_hours(hours)
-    length = None if bar is None else parse_bar(bar)
-    if exchange:
-        clock = exchange_clock(exchange, bars, timezone)
-    else:
-        clock = find_clock(bars["time"], bars.attrs.get("utc_offsets", []), timezone)
-    if before is not None:
-        dates = clock.read(bars["time"]).astype("datetime64[s]").astype("datetime64[D]")
-        bars = bars[dates < max(parse_date("hours_before", before), dates[0] + 1)]
-    rows = read_rows(bars, clock)
-    if rows.daily:
-        raise InputError(
-            "the file has daily or longer bars, and an order is scheduled within a day: "
-            "export intraday bars, such as five-minute ones, or single trades"
-        )
-    if not rows.volume.any():
-        raise InputError("every volume in the file is 0, so it has no VWAP: export traded volume")
-    official = exchange and not given and usual_hours(exchange, _dates(rows.time))
-    calendar = _find_calendar(rows, clock, official or given, length, official=bool(official))
-    return replace(calendar, exchange=exchange)
-
-
-def _stored_calendar(
-    calendar: Calendar,
-    bars: pd.DataFrame,
-    timezone: str | None,
-    exchange: str | None,
-    notes: list[str],
-) -> Calendar:
-    """With whatever the settings and the file know that it did not."""
-    if calendar.exchange:
-        return replace(
-            calendar, clock=exchange_clock(calendar.exchange, bars, timezone, calendar.clock)
-        )
-    if exchange:
-        return replace(
-            on_exchange(calendar, exchange_clock(exchange, bars, timezone), bars), exchange=exchange
-        )
-    if calendar.timezone is None and timezone is not None:
-        calendar = replace(calendar, clock=find_clock(bars["time"], [], timezone))
-    return in_season(calendar, bars, timezone, notes)
-
-
-def _dates(moments: NDArray[np.int64]) -> Dates:
-    return np.unique(moments // DAY).astype("datetime64[D]")
 
 
 def _weekend_spill(grid: Grid, calendar: Calendar) -> NDArray[np.bool_]:
@@ -204,12 +133,3 @@ def _outside(rows: Rows, grid: Grid, wanted: NDArray[np.bool_], calendar: Calend
     if len(idle := bars.index[(bars["sum"] == 0) & (bars["size"] > len(volume) / 2)]):
         notes.append(f"Left out, as these bars never have volume: {spans(idle)}.")
     return notes
-
-
-def _clock_note(clock: Clock) -> str:
-    if clock.zone == "UTC" or _OFFSET.fullmatch(clock.zone or ""):
-        return (
-            "The file does not show if the exchange changes its clocks: "
-            "env.exchange or env.timezone says so."
-        )
-    return "If the exchange keeps another clock, name its zone with env.timezone."

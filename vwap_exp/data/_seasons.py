@@ -7,7 +7,7 @@ import pandas as pd
 
 from vwap_exp.data._exchanges import exchange_zone, usual_hours
 from vwap_exp.data.calendar import Calendar
-from vwap_exp.data.clock import _OFFSET, Clock, _ahead_of, _homes, find_clock
+from vwap_exp.data.clock import Clock, _ahead_of, _homes, find_clock
 from vwap_exp.data.options import DAY, HOUR, MINUTE
 from vwap_exp.data.rows import read_rows
 from vwap_exp.data.slots import _from_midnight, _session
@@ -28,19 +28,20 @@ def in_season(
     sample = pd.concat([bars["time"].iloc[:: len(bars) // 1000 + 1], bars["time"].tail(1)])
     ahead = set((own.read(sample) - stored.read(sample)).tolist())
     opens, closes = _moves(calendar, bars, own)
-    unsure = _OFFSET.fullmatch(stored.zone or "") or stored.zone == "UTC"
     if opens is not None and opens == closes:
         moved = opens
-    elif unsure and (offsets or timezone) and (opens not in ahead or opens == 0):
+    elif stored._is_fixed and (offsets or timezone) and (opens not in ahead or opens == 0):
         moved = 0  # Part of a day shows little, but the offsets are the exchange's own.
     else:
         return calendar
     errors = {moved - difference for difference in ahead}
-    if not any(errors) or not errors <= {-HOUR, 0, HOUR}:
+    knows_less = len(errors) > 1 and (own.zone is None or own._is_fixed)
+    if not any(errors) or not errors <= {-HOUR, 0, HOUR} or knows_less:
         return calendar
 
     # Keep the times of day where they are the exchange's, and otherwise keep the clock.
-    if moved and _OFFSET.fullmatch(stored.zone or "") and (same := _ahead_of(own, -moved, sample)):
+    local = stored.zone != "UTC" and (stored._is_fixed or len(errors) > 1)
+    if moved and local and (same := _ahead_of(own, -moved, sample)):
         own, moved = same, 0
     elif moved and len(errors) == 1:
         own, moved = stored, errors.pop()
@@ -63,16 +64,14 @@ def exchange_clock(
     own = known or Clock(zone)
     if bars["time"].dt.tz is not None:
         return own
-    if timezone is not None and (told := find_clock(bars["time"].head(1), [], timezone)) != Clock(
-        zone
-    ):
+    told = own if timezone is None else find_clock(bars["time"].head(1), [], timezone)
+    if told not in (own, Clock(zone)):
         return Clock(zone, told.file_zone or told.zone)
     sample = bars.iloc[np.unique(np.random.default_rng(0).integers(len(bars), size=10_000))]
     stamps, early = sample["time"], np.arange(len(sample)) <= len(sample) / 2
     hours = usual_hours(exchange, np.unique(stamps.to_numpy("datetime64[D]")))
-    if not hours or np.ptp(stamps.to_numpy()) < np.timedelta64(
-        sum(b - a for a, b in hours) * 3 // 4, "s"
-    ):
+    span = (stamps.max() - stamps.min()).total_seconds()
+    if not hours or span < 0.75 * sum(closes - opens for opens, closes in hours):
         return own  # Less than a day fits many clocks.
     volume = sample["volume"].to_numpy() * early
 

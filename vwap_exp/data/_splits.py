@@ -98,13 +98,17 @@ def _verdicts(
     growth = np.array(
         [np.log(surge(volume[first])[0]), *(np.median(whole[:n]) for n in range(1, len(since)))]
     )
-    wild = np.full(len(since), surge((high.max(axis=1) - low.min(axis=1)) / size, 0.0125)[0])
+    ranges = (high.max(axis=1) - low.min(axis=1)) / size
+    if ranges[:day].mean() > abs(np.log(ratio)) / 3:  # A price of a tick or two, or a spread.
+        return np.zeros(1, bool), False
+    wild = np.full(len(since), surge(ranges, 0.0125)[0])
     wild[0] = surge((high - low)[first] / size, 0.004)[0]
     peak = np.append(growth[0], np.full(len(since) - 1, whole[0]))
     calm = (wild < _FRENZY) & (peak < np.log(_FRENZY * max(ratio, 1)))
     followed = growth / np.log(ratio)
     enough = 0.5 if 1 / 3 < ratio < 3 else 0.4
-    return calm & (followed > enough), bool(calm[-1] and followed[-1] > enough - 0.15)
+    common = ratio > 1 or ratio <= 1 / 3  # Hardly any reverse split is smaller.
+    return calm & (followed > enough), bool(common and calm[-1] and followed[-1] > enough - 0.15)
 
 
 def _carried_over(grid: Grid, day: int, first: int, earlier: float, ratio: float) -> Grid:

@@ -15,7 +15,7 @@ from vwap_exp.data._repairs import repaired
 from vwap_exp.data._series import Series, apart_or_joined, by_symbol, gathered
 from vwap_exp.data.reading._folders import File, list_files, names_many, stem
 from vwap_exp.data.reading._parts import Options, Part, Source, blaming, read_parts
-from vwap_exp.data.reading.symbols import _absent, _choose, _spellings
+from vwap_exp.data.reading.symbols import _absent, _all_spellings, _choose, _spellings
 from vwap_exp.data.reading.times import _EITHER_ORDER, _ORDER_FOUND
 from vwap_exp.errors import InputError
 
@@ -54,7 +54,10 @@ def each_symbol(
         else:
             found.append(name)
             yield name, bars
-    missing = [name for name in search.wanted or () if not _spellings(name, found)]
+    wanted = search.wanted or []
+    missing = [
+        name for name, own in zip(wanted, _all_spellings(wanted, found), strict=True) if not own
+    ]
     if not found or (missing and not missing_ok):
         if search.failures:
             raise search.failures[0]
@@ -100,7 +103,7 @@ class _Search:
         self.seen |= dict.fromkeys(names)
         if self.wanted is None:
             return names
-        chosen = {name for wanted in self.wanted for name in _spellings(wanted, self.seen)}
+        chosen = set(chain.from_iterable(_all_spellings(self.wanted, self.seen)))
         return [name for name in names if name in chosen]
 
     def _lone(self, source: Source) -> Iterator[Series]:
@@ -111,7 +114,7 @@ class _Search:
                 yield from by_symbol([part], part.origin)
             elif self.wanted is None:
                 yield "", part
-            elif any(_spellings(wanted, [name]) for wanted in self.wanted):
+            elif any(_all_spellings(self.wanted, [name])):
                 yield name, part
 
     def _named(self, sources: dict[str, Source]) -> Iterator[Series]:
@@ -136,7 +139,7 @@ class _Search:
     def _chosen_by_name(self, files: list[File]) -> list[File]:
         """The files that bear the wanted names, if all have one. No other need then be opened."""
         names = {name for file in files for name in (file.family, file.name)}
-        spellings = [_spellings(wanted, names) for wanted in self.wanted or ()]
+        spellings = _all_spellings(self.wanted or (), names)
         chosen = set(chain.from_iterable(spellings)) if all(spellings) else set()
         return [file for file in files if chosen & {file.family, file.name}]
 

@@ -58,6 +58,11 @@ class Clock:
             stamps = stamps.dt.tz_convert(_zone(self.zone)).dt.tz_localize(None)
         return stamps.to_numpy().astype("datetime64[s]").astype(np.int64)
 
+    @property
+    def _is_fixed(self) -> bool:
+        """Whether the zone is one offset, which says nothing of the exchange's other season."""
+        return self.zone == "UTC" or _OFFSET.fullmatch(self.zone or "") is not None
+
     def describe(self) -> str:
         if self.zone is None:
             return "the file's own clock"

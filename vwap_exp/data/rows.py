@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from vwap_exp.data._repeats import without_repeats
+from vwap_exp.data._repairs.known import Known
+from vwap_exp.data._repairs.repeats import repeated_bars
 from vwap_exp.data._steps import bar_length, commonest
 from vwap_exp.data.clock import Clock
 from vwap_exp.data.options import DAY, HOUR, MINUTE
@@ -36,7 +37,7 @@ class Rows:
 def read_rows(bars: pd.DataFrame, clock: Clock) -> Rows:
     """Put what `read_bars` gives on the exchange's clock."""
     notes: list[str] = []
-    bars = without_repeats(bars, notes, barred="open" in bars)
+    bars = repeated_bars(bars, Known(notes, barred="open" in bars))  # as frames joined by hand have
     time = clock.read(bars["time"])
     step = bar_length(time)
     if step >= MINUTE and (time % MINUTE == MINUTE - 1).all():

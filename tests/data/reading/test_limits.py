@@ -98,6 +98,7 @@ FILES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
 def test_files_past_a_limit_are_refused_under_a_cap_that_an_ordinary_file_fits(tmp_path):
     for name, (write, _) in FILES.items():

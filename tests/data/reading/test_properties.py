@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -124,6 +125,7 @@ def damaged(draw):
     return content
 
 
+@pytest.mark.slow
 @seeded
 @given(saved=spelled(), packed=st.booleans())
 def test_any_supported_spelling_reads_back_the_same(read, saved, packed):
@@ -132,6 +134,7 @@ def test_any_supported_spelling_reads_back_the_same(read, saved, packed):
     assert list(found.itertuples(index=False, name=None)) == rows
 
 
+@pytest.mark.slow
 @seeded
 @given(content=st.binary() | tables | damaged())
 def test_any_bytes_end_in_bars_or_in_our_error(read, content):

@@ -182,6 +182,7 @@ def test_too_few_days_are_refused(market):
         split_days(days, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("exchange", [None, "XNYS"])
 @pytest.mark.parametrize("stamp", ["start", "end"])
 def test_auctions_amid_extended_hours_belong_to_the_day(market, joined, stamp, exchange):

@@ -114,6 +114,7 @@ def test_local_stamps_are_moved_only_when_their_zone_is_named(market):
     assert trading_days(bars, timezone="UTC:UTC+05:30").calendar.hours == "15:00-21:30"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stamp", ["start", "end"])
 @pytest.mark.parametrize("minutes", [1, 5, 30])
 @pytest.mark.parametrize(("size", "keep"), [(0, 1), (20, 1), (20, 0.6), (300, 0.1)])
@@ -205,6 +206,7 @@ def test_hourly_bars_may_restart_after_lunch_or_end_on_a_half_hour(market):
     assert trading_days(market(US, minutes=60), hours="09:30-16:00").volume.shape == (60, 7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "hours", "shape", "left_out"),
     [

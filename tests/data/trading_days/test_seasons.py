@@ -31,6 +31,7 @@ def stored(calendar):
     return Calendar.from_dict(json.loads(json.dumps(calendar.to_dict())))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("first", "later"), [(WINTER, SUMMER), (SUMMER, WINTER), (WINTER, SPRING)])
 @pytest.mark.parametrize(
     ("zone", "before", "after"),
@@ -72,6 +73,14 @@ def test_chosen_hours_follow_the_clocks_and_nothing_else(clean):
         assert np.array_equal(days.volume, bars["volume"].to_numpy().reshape(-1, 13)[:, 2:-2])
 
 
+def test_a_named_zone_stands_where_the_file_shows_less(clean):
+    zone = "America/New_York"
+    calendar = trading_days(stamped(clean(first=WINTER), zone, "utc"), timezone=zone).calendar
+    bars = clean(first="2023-11-06", days=91).drop(index=1170)  # The last day's first bar.
+    days = trading_days(stamped(bars, zone, "utc"), calendar=calendar)
+    assert (days.calendar, days.volume.sum()) == (calendar, bars["volume"].sum())
+
+
 def test_the_first_morning_after_a_change_is_on_the_new_clock(clean):
     bars = clean(first="2023-11-06", days=91)[:-10]
     utc = stamped(bars, "America/New_York", "utc")
@@ -79,6 +88,7 @@ def test_the_first_morning_after_a_change_is_on_the_new_clock(clean):
     assert (str(day.date), list(day.volume)) == ("2024-03-11", list(bars["volume"][-3:]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["America/New_York", "utc", "UTC", "Europe/Warsaw", "Asia/Dubai"])
 def test_a_named_exchange_gives_its_clock_hours_and_holidays(clean, form):
     bars = clean(first="2024-10-21", days=30)

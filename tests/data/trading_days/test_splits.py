@@ -43,6 +43,12 @@ def test_a_big_but_real_move_is_no_split(clean, price, volume):
     assert np.array_equal(days.volume[21:].ravel(), bars["volume"][DAY + 13 :])
 
 
+def test_a_price_of_a_tick_or_two_never_splits(clean):
+    bars = clean(days=60)[["time", "volume"]]
+    bars["close"] = np.random.default_rng(0).choice([0.01, 0.02], len(bars))
+    assert set(trading_days(bars).split) == {1}
+
+
 def test_a_crash_whose_price_keeps_swinging_is_no_split(clean):
     bars = moved(clean(days=30), 0.5, 2)
     bars.loc[DAY:, "low"] *= 0.9

@@ -1,6 +1,7 @@
 """Tell symbols apart, and keep some of a file that holds several."""
 
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import lru_cache
@@ -78,18 +79,28 @@ def _absent(wanted: Iterable[str | int], symbols: list[str]) -> InputError:
 
 
 def _spellings(wanted: str | int, symbols: Iterable[str]) -> list[str]:
-    """Those of `symbols` that name the wanted one.
+    return _all_spellings([wanted], symbols)[0]
+
+
+def _all_spellings(wanted: Iterable[str | int], symbols: Iterable[str]) -> list[list[str]]:
+    """For each wanted name, those of `symbols` that mean it.
 
     A spreadsheet turns the code 000776 into 776, so those two match where nothing else could be
     meant. 00776 is another exchange's share.
     """
-    key, keys = _key(wanted), {symbol: _key(symbol) for symbol in symbols}
-    close = {key}
-    if key not in keys.values() and key.isdigit():
-        close = {
-            other for other in keys.values() if key.lstrip("0") == other or other.lstrip("0") == key
-        }
-    return [symbol for symbol, other in keys.items() if {other} == close]
+    spelled, padded = defaultdict(list), defaultdict(set)
+    for symbol in symbols:
+        spelled[key := _key(symbol)].append(symbol)
+        padded[key.lstrip("0")].add(key)
+
+    def spellings(key: str) -> list[str]:
+        if key in spelled or not key.isdigit():
+            return spelled.get(key, [])
+        return (
+            spelled[min(padded[key])] if len(padded[key]) == 1 else spelled.get(key.lstrip("0"), [])
+        )
+
+    return [spellings(_key(name)) for name in wanted]
 
 
 @lru_cache(maxsize=100_000)

@@ -49,7 +49,7 @@ def _lacks_date(table: Table, position: int) -> bool:
     if not mostly(sample, SERIAL):
         return mostly(sample, r"\d\d?:\d\d[\d:.,]*(?: ?[AaPp][Mm])?")
     days = np.unique(clocks.days_to_seconds(sample, SERIAL).dropna() / clocks.DAY)
-    weekends = np.mean(days % 7 < 2) > 0.2 and days[0] < _SERIAL_2010
+    weekends = np.mean(days % 7 < 2) > 0.1 and days[0] < _SERIAL_2010
     scattered = len(days) > 2 and np.median(np.diff(days)) > 31 * len(table.cells) / len(sample)
     today = (pd.Timestamp.now() - _SERIAL_ZERO).days
     return bool(days[-1] > today + 3650 or (days[-1] - days[0] > 100 and (weekends or scattered)))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from vwap_exp.data._repairs.known import Known
 from vwap_exp.data.reading.table import option
 from vwap_exp.errors import InputError
 
@@ -15,7 +16,8 @@ _SHORTEST_RUN = np.timedelta64(2, "h")
 _ADVICE = f"Say which with {option('volume', 'running or each')}"
 
 
-def without_running_totals(bars: pd.DataFrame, notes: list[str], told: str | None) -> pd.DataFrame:
+def running_totals(bars: pd.DataFrame, known: Known) -> pd.DataFrame:
+    notes, told = known.notes, known.volume
     times = bars["time"].to_numpy("datetime64[us]")
     for name in ("volume", "amount") if told != "each" else ():
         if name not in bars:
@@ -34,10 +36,12 @@ def without_running_totals(bars: pd.DataFrame, notes: list[str], told: str | Non
     return bars
 
 
-def in_shares(bars: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def money(bars: pd.DataFrame, known: Known) -> pd.DataFrame:
     """Where the volume is money, the shares that it bought at the row's typical price."""
+    if known.volume != "money":
+        return bars
     price = bars.filter(["high", "low", "close"]).mean(axis="columns").abs()
-    notes.append(
+    known.notes.append(
         "The volume was money, and was divided by the price. The volume option overrides this."
     )
     shares = (bars["volume"] / price.where(price > 0)).fillna(0)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from vwap_exp.data._repairs.known import Known
 from vwap_exp.data._steps import bar_length
 from vwap_exp.data.options import DAY, HOUR
 from vwap_exp.data.reading.table import listing
@@ -12,8 +13,10 @@ from vwap_exp.errors import InputError
 _MOST = 0.2  # of the rows. Where more share a time, they are trades or several instruments.
 
 
-def busiest_contracts(bars: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def overlapping_contracts(bars: pd.DataFrame, known: Known) -> pd.DataFrame:
     """On each day on which contracts trade side by side, keep the one with the most volume."""
+    if "contract" not in bars:
+        return bars
     moments = bars["time"].to_numpy("datetime64[s]").astype(np.int64)
     days = pd.Series((moments - _turn(moments)) // DAY, bars.index)
     spans = bars.groupby([days, "contract"]).agg(
@@ -27,7 +30,7 @@ def busiest_contracts(bars: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         return bars
     busiest = rivals.loc[rivals.groupby("day")["volume"].idxmax()].set_index("day")["contract"]
     others = days.isin(busiest.index) & (bars["contract"] != days.map(busiest))
-    notes.append(
+    known.notes.append(
         f"Contracts overlap on {len(busiest):,} days. Kept each day's busiest, and left out "
         f"{others.sum():,} rows of {listing(list(bars['contract'][others].unique()), 5)}."
     )
@@ -42,25 +45,25 @@ def _turn(moments: NDArray[np.int64]) -> int:
     return int(clocks[(pauses + DAY * evening).argmax()])
 
 
-def without_repeats(bars: pd.DataFrame, notes: list[str], *, barred: bool) -> pd.DataFrame:
-    """`barred` says that the rows are not single trades, of which equal ones are real."""
+def repeated_bars(bars: pd.DataFrame, known: Known) -> pd.DataFrame:
+    """A copy counts once, and of a revised bar the later row. Equal single trades are real."""
     moments = bars["time"].to_numpy("datetime64[us]")
     if (moments[1:] > moments[:-1]).all() or not (repeats := bars["time"].duplicated()).any():
         return bars
-    if not barred and repeats.mean() >= _MOST:
+    if not known.barred and repeats.mean() >= _MOST:
         return bars
     if not bar_length(moments.astype("datetime64[s]").astype(np.int64)):
         if "open" in bars:  # Bars of so many trades, or of a second or two.
-            _note(notes, f"Kept {repeats.sum():,} bars that repeat a time", bars[repeats])
+            _note(known, f"Kept {repeats.sum():,} bars that repeat a time", bars[repeats])
         return bars
     if (copies := bars.duplicated() & ~_second_hour(bars)).any():
-        notes.append(f"{copies.sum():,} rows repeat an earlier row and were counted once.")
+        known.notes.append(f"{copies.sum():,} rows repeat an earlier row and were counted once.")
         bars = bars[~copies]
     earlier = bars["time"].duplicated(keep="last") & ~_second_hour(bars)
-    if not barred or not earlier.any():
+    if not known.barred or not earlier.any():
         return bars
     _refuse_instruments(bars, earlier)
-    _note(notes, f"Kept the later row of {earlier.sum():,} bars that were revised", bars[earlier])
+    _note(known, f"Kept the later row of {earlier.sum():,} bars that were revised", bars[earlier])
     return bars[~earlier]
 
 
@@ -89,5 +92,5 @@ def _refuse_instruments(bars: pd.DataFrame, earlier: pd.Series) -> None:
         )
 
 
-def _note(notes: list[str], what: str, rows: pd.DataFrame) -> None:
-    notes.append(f"{what}, from {rows['time'].iloc[0]}.")
+def _note(known: Known, what: str, rows: pd.DataFrame) -> None:
+    known.notes.append(f"{what}, from {rows['time'].iloc[0]}.")
