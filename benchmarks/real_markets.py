@@ -1,72 +1,101 @@
-"""How does each learner do on the public bar files, beside the static curve and the regression?
+"""How do the learners and the pretrained policy do on the public panels and files?
 
-Every run has the default settings. `--windows DAYS` instead trains on stretches of that many days,
-cut from before each file's test days, to show how often a short file does worse than its curve.
+Every run has the default settings, but for fills at closes. A file that the pretrained policy
+learned from is measured with one that is trained here without it.
 
-    VWAP_DATA_DIR=FOLDER python benchmarks/real_markets.py [--algos ml_ac sac] [--windows 60]
+    VWAP_DATA_DIR=FOLDER python benchmarks/real_markets.py [--only us india files] [--algos ml_ac]
 """
 
 import argparse
 import os
-from collections.abc import Iterator
+import tempfile
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
-from accuracy import PAPER_LEARNERS
 from tables import show
 
 import vwap_exp
-from vwap_exp.data.days import load_days, split_days
+from vwap_exp.commands._pretrain import pretrain
+from vwap_exp.policies.storage import save_policy
 
+PANELS = ("us", "india")
 # Each file, and its env.start: the volume of these futures collapsed in late 2015.
 FILES = {
     "cn_if_5m_wondertrader": "2017-01-01",
     "in_hdfclife_5m": None,
+    "us_fds_1m_semicolon": None,
     "crypto_btcusdt_1h_binance": None,
     "us_spy_5m_yfinance": None,
     "cn_600977_5m": None,
     "us_spy_1m_ninjatrader": None,
-    "us_fds_1m_semicolon": None,
 }
+IN_PANELS = {"in_hdfclife_5m": "HDFCLIFE", "us_fds_1m_semicolon": "FDS"}
+RIVALS = ("regression", "log_normal", "recent_curve")
 
 
-def measure(path: Path, algo: str, start: object, end: object = None) -> dict[str, float]:
-    """The curve's gap and slippage RMSE, and the others' as ratios to them."""
-    env = {"env": "bars", "env.path": path, "env.start": start, "env.end": end}
-    metrics = vwap_exp.train(env | {"algo": algo}).metrics
-    row = {key: metrics[key] for key in ("trust", "gap_difference_low", "gap_difference_high")}
-    for short, key in (("gap", "gap"), ("rmse", "slippage_rmse_bp")):
-        row[f"curve {short}"] = curve = metrics[f"{key}_static_curve"]
-        for policy in ("learned", "regression"):
-            row[f"{policy} {short}"] = metrics[f"{key}_{policy}"] / curve
-    return row
+def ratios(metrics: dict[str, Any], policy: str = "learned") -> str:
+    """The gap and the slippage RMSE, over the static curve's."""
+    return f"{metrics[f'gap_ratio_{policy}']:.3f} / {metrics[f'slippage_ratio_{policy}']:.3f}"
 
 
-def periods(path: Path, start: str | None, length: int | None) -> Iterator[tuple[object, object]]:
-    if length is None:
-        yield start, None
-        return
-    train, validation, _ = split_days(load_days(path, start=start), test_fraction=0.3)
-    dates = [*train.dates, *validation.dates]
-    yield from zip(dates[::length], dates[length - 1 :: length], strict=False)
+def interval(metrics: dict[str, Any]) -> str:
+    return f"{metrics['gap_ratio_low']:.3f} to {metrics['gap_ratio_high']:.3f}"
+
+
+def env_of(path: Path, start: str | None = None) -> dict[str, Any]:
+    return {"env": "bars", "env.path": path, "env.start": start, "env.bar_price": "close"}
+
+
+def measure_panel(path: Path, algos: list[str]) -> pd.DataFrame:
+    rows = {}
+    for algo, objective in [*((algo, "vwap") for algo in algos), (algos[0], "slippage")]:
+        metrics = vwap_exp.train(env_of(path) | {"algo": algo, "env.objective": objective}).metrics
+        rows[f"{algo}, {objective}"] = {
+            "gap / slippage": ratios(metrics),
+            "gap's 95%": interval(metrics),
+            "ahead of regression": f"{metrics['symbols_ahead_of_regression']}/{metrics['symbols']}",
+        }
+    rows |= {rival: {"gap / slippage": ratios(metrics, rival)} for rival in RIVALS}
+    return pd.DataFrame(rows).T.fillna("")
+
+
+def measure_files(folder: Path, algo: str, scratch: Path) -> pd.DataFrame:
+    without, rows = scratch / "without.pt", {}
+    policy, settings = pretrain(folder, IN_PANELS.values())
+    save_policy(policy, without, settings)
+    for name, start in FILES.items():
+        env = env_of(folder / f"{name}.csv", start)
+        ready = without if name in IN_PANELS else "pretrained"
+        run = vwap_exp.train(env | {"algo": algo})
+        if name in IN_PANELS and run.policy.start_from:
+            run = vwap_exp.train(env | {"algo": algo, "env.start_from": ready})
+        rows[name] = {
+            "test days": run.metrics["test_days"],
+            "pretrained": ratios(vwap_exp.evaluate(ready, env).metrics),
+            "trained": ratios(run.metrics),
+            "gap's 95%": interval(run.metrics),
+            "learning kept": run.metrics.get("learning_kept", ""),
+            **{rival: ratios(run.metrics, rival) for rival in RIVALS[:2]},
+        }
+    return pd.DataFrame(rows).T
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Train and backtest on the public bar files.")
-    parser.add_argument("--algos", nargs="+", default=[*PAPER_LEARNERS, "sac"])
-    parser.add_argument("--files", nargs="+", default=FILES, choices=FILES)
-    parser.add_argument("--windows", type=int, metavar="DAYS")
+    parser.add_argument("--algos", nargs="+", default=["ml_ac", "adp", "mo_ac", "pathwise", "sac"])
+    parts = [*PANELS, "files"]
+    parser.add_argument("--only", nargs="+", default=parts, choices=parts)
     options = parser.parse_args()
     if "VWAP_DATA_DIR" not in os.environ:
-        parser.error("set VWAP_DATA_DIR to the folder of the files in docs/real-markets.md")
-    for name in options.files:
-        path = Path(os.environ["VWAP_DATA_DIR"], f"{name}.csv")
-        rows = [
-            {"algo": algo, "start": start} | measure(path, algo, start, end)
-            for start, end in periods(path, FILES[name], options.windows)
-            for algo in options.algos
-        ]
-        show(name, pd.DataFrame(rows))
+        parser.error("set VWAP_DATA_DIR to the folder of the files in docs/real-results.md")
+    folder = Path(os.environ["VWAP_DATA_DIR"])
+    for part in options.only:
+        if part in PANELS:
+            show(part, measure_panel(folder / part, options.algos))
+            continue
+        with tempfile.TemporaryDirectory() as scratch:
+            show("Single files", measure_files(folder, options.algos[0], Path(scratch)))
 
 
 if __name__ == "__main__":

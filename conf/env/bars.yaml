@@ -9,7 +9,7 @@ test_fraction: 0.3       # The latest share of the dates, kept for the backtest.
 folds: 1                 # Walk-forward: the test dates in this many blocks, each with its own policy.
 fold: null               # Train and test only this block, from 1. A sweep over it makes each a job.
 objective: vwap          # The day's volume curve; slippage, in bp; or participation, the paper's.
-start_from: auto         # pretrained or scratch. auto is pretrained if there are few days.
+start_from: auto         # scratch, pretrained, or a pooled policy's file. auto: pretrained if short.
 
 side: sell               # Or buy.
 quantity: null           # Each day's order, in the file's unit of volume. null: about 1% of a day.

@@ -12,6 +12,6 @@ algo:
   mirror_prices: false   # recorded prices stand still
   actor_lr: 0.007
   adam_beta1: 0.9
-  weight_decay: 0.7
+  weight_decay: 0.5
   schedule: linear
   actor_warm_up: 0.02

@@ -17,7 +17,7 @@ from vwap_exp.market._objectives import RealisedCurve
 from vwap_exp.market.parameters import Array
 from vwap_exp.market.paths import Paths
 
-_WINDOWED = 0.3  # the share of training orders that are for part of a day
+_WINDOWED = 0.5  # the share of training orders that are for part of a day
 _WINDOW_LENGTHS = (0.05, 0.8)  # in days
 _LEAST_WEIGHT = 1e-3
 

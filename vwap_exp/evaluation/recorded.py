@@ -32,7 +32,7 @@ from vwap_exp.policies.bar_policy import BarPolicy, _learned_since
 from vwap_exp.policies.base import Policy
 from vwap_exp.policies.neural import NeuralPolicy
 from vwap_exp.policies.orders import OrderRules
-from vwap_exp.policies.storage import _pretrained
+from vwap_exp.policies.storage import _pretrained, load_policy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,7 +76,6 @@ class RecordedProblem(_BaseProblem):
     ) -> None:
         check_count("seed", seed, least=0)
         check_choice("env.objective", objective, OBJECTIVES)
-        check_choice("env.start_from", start_from, ("auto", "pretrained", "scratch"))
         self.seed, self.tracking_weight = seed, tracking_weight
         self.impacts = Impacts(permanent_impact, temporary_impact)
         self._costs = Costs(
@@ -89,6 +88,7 @@ class RecordedProblem(_BaseProblem):
         self._folds = panel.folds if fold is None else [panel.folds[fold - 1]]
         self._objective, self._start_from, self._track = BY_NAME[objective], start_from, _track
         self._pooled = _pooled and isinstance(self._objective, RealisedCurve)
+        self._given_start = _given_start(start_from) if self._pooled else None
         self._latest: tuple[Policy, dict[str, dict[str, Backtest]]] | None = None
 
         self._rules, stiffness = {}, []
@@ -127,8 +127,8 @@ class RecordedProblem(_BaseProblem):
                 f"Not scored, with no test day or under {self._panel.fewest_earlier()} days"
                 f" before it: {listed(unscored)}."
             )
-        if self._pooled and self._starts_pretrained:
-            lines.append("Training starts from the pretrained policy. See env.start_from.")
+        if self._start and self._start_from == "auto":
+            lines.append("With so few days, training starts from the pretrained policy.")
         return [*lines, self._order()]
 
     def test(self, policy: Policy, epoch: int) -> dict[str, float]:
@@ -165,6 +165,8 @@ class RecordedProblem(_BaseProblem):
 
     def _checksum(self) -> int | None:
         mark = 0
+        for weights in self._start._actor.parameters() if self._start else ():
+            mark = zlib.crc32(weights.numpy(force=True).tobytes(), mark)
         for days in self._panel.symbols.values():
             past = days[days.dates < self._fold.test[0]]
             for values in (past.volume, past.bar_price) if self._pooled else (past.volume,):
@@ -205,7 +207,7 @@ class RecordedProblem(_BaseProblem):
             "many symbols": len(self._rules) > 1,
             "env.folds": len(self._panel.folds) > 1,
             "env.objective=slippage": self._objective.name == "slippage",
-            "env.start_from=pretrained": self._start_from == "pretrained",
+            "env.start_from": self._start_from not in ("auto", "scratch"),
         }
         for wish in filter(beyond.get, beyond):
             raise InputError(
@@ -219,16 +221,17 @@ class RecordedProblem(_BaseProblem):
 
     @cached_property
     def _pooled_course(self) -> PooledCourse:
-        start = _pretrained() if self._starts_pretrained else None
         goal = self._objective if isinstance(self._objective, RealisedCurve) else REALISED_CURVE
         rules = in_lots(self.rules, self.past) if len(self._rules) == 1 else self.rules
-        return PooledCourse(self._panel, self._fold, goal, self.market, rules, start)
+        return PooledCourse(self._panel, self._fold, goal, self.market, rules, self._start)
 
     @property
-    def _starts_pretrained(self) -> bool:
+    def _start(self) -> PooledPolicy | None:
+        if not (self._pooled and self._start_from == "auto"):
+            return self._given_start
         days = sum(len(each.dates) for each in self._panel.on(self._fold.train))
         short = days < _ENOUGH_DAYS or len(self._fold.train) < _ENOUGH_DATES
-        return short if self._start_from == "auto" else self._start_from == "pretrained"
+        return _pretrained() if short else None
 
     def _stretches(self, symbol: str) -> list[Stretch]:
         days, fewest = self._panel.symbols[symbol], self._panel.fewest_earlier()
@@ -270,8 +273,8 @@ class RecordedProblem(_BaseProblem):
             if policy.start_from:
                 metrics["learning_kept"] = kept = float(policy._actor.aim.kept)
                 notes.append(
-                    f"The policy is the pretrained one, with {kept:.0%} of what was learned here:"
-                    " as much as the validation days are sure of."
+                    f"The policy is the one that it started from, with {kept:.0%} of what was"
+                    " learned here: as much as the validation days are sure of."
                 )
         elif isinstance(policy, BarPolicy) and any(
             days.calendar.slots != policy.calendar.slots for days in symbols
@@ -304,6 +307,20 @@ class RecordedProblem(_BaseProblem):
             f"{rules.quantity / curve.level:.2%} of a usual day's volume. "
             + (f"Traded evenly, its {what} {cost:,.3g} bp." if cost else "It has no impact.")
         )
+
+
+def _given_start(name: object) -> PooledPolicy | None:
+    if name in ("auto", "scratch"):
+        return None
+    try:
+        policy = load_policy(str(name))
+    except InputError as error:
+        raise InputError(
+            f"env.start_from={name} is neither auto, scratch nor pretrained, and {error}"
+        ) from error
+    if not isinstance(policy, PooledPolicy):
+        raise InputError(f"env.start_from={name} must have been trained on bars by network=pooled")
+    return replace(policy, earlier=())
 
 
 def _is_pooled(policy: Policy) -> bool:

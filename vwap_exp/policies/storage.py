@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -122,5 +123,6 @@ def _build(contents: dict[str, Any]) -> NeuralPolicy:
     return NeuralPolicy(network, actor, contents["exploratory"])
 
 
+@cache
 def _pretrained() -> PooledPolicy:
     return _pooled(_read(_PRETRAINED))
