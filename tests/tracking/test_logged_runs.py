@@ -1,9 +1,12 @@
+import pytest
+
 from tests.mlflow_server import MlflowServer
 from vwap_exp.tracking.address import Address
 from vwap_exp.tracking.logged_runs import read_runs
 from vwap_exp.tracking.store import Store
 
 
+@pytest.mark.slow
 def test_curves_and_files_are_read_back_through_a_server(workspace):
     with MlflowServer(workspace) as server:
         store = Store(Address(server.uri))

@@ -1,5 +1,6 @@
 """The MLflow model, loaded by a process that cannot import this project."""
 
+import errno
 import json
 import os
 import shutil
@@ -291,3 +292,17 @@ def test_a_failed_export_costs_the_run_nothing_else(workspace, monkeypatch, caps
     run = client.get_run(metrics["mlflow_run_id"])
     assert (run.info.status, run.outputs.model_outputs) == ("FINISHED", [])
     assert "policy.pt" in [each.path for each in client.list_artifacts(run.info.run_id)]
+
+
+def test_a_model_that_met_a_full_disk_is_logged_when_the_run_is_given_again(workspace, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.chdir(workspace)
+    with monkeypatch.context() as patch:
+        patch.setattr("vwap_exp.tracking.model.write_traced", full)
+        run_id = vwap_exp.train(list(QUICK), out="run").metrics["mlflow_run_id"]
+    assert not client_of(workspace).get_run(run_id).outputs.model_outputs
+    vwap_exp.train(list(QUICK), out="run")
+    run = client_of(workspace).get_run(run_id)
+    assert (run.info.status, len(run.outputs.model_outputs)) == ("FINISHED", 1)

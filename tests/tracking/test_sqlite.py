@@ -110,6 +110,13 @@ def test_a_database_that_leaves_its_artefacts_behind_still_finds_them(project, t
     assert place_of(tmp_path, run_id).startswith(project.as_uri())
 
 
+def test_the_default_experiment_follows_a_move_too(tmp_path):
+    Store(Address.of_file(tmp_path / "old/mlflow.db"), create=True)
+    add_run(tmp_path / "old", "Default")
+    new = (tmp_path / "old").rename(tmp_path / "new")
+    assert place_of(new, add_run(new, "Default")).startswith(new.as_uri())
+
+
 def test_a_place_for_artefacts_that_was_named_by_hand_is_kept(project, tmp_path):
     shared = tmp_path / "shared/mlartifacts"
     client_of(project).create_experiment("team", shared.as_uri())

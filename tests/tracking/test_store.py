@@ -13,6 +13,7 @@ def experiment_id(file, start):
     return Store(Address.of_file(file), create=True).experiment_id("vwap")
 
 
+@pytest.mark.slow
 def test_processes_that_race_to_make_a_store_share_one_experiment(tmp_path):
     with forks.Manager() as manager, ProcessPoolExecutor(4, forks) as pool:
         file, start = tmp_path / "new/mlflow.db", manager.Barrier(4)

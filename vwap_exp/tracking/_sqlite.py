@@ -47,6 +47,9 @@ def make(file: Path) -> None:
             draft = migrated(_from_stored_tables(Path(scratch, "quick.db")))
         except (MlflowException, sqlite3.Error):  # This MLflow has other tables.
             draft = migrated(Path(scratch, "slow.db"))
+        with closing(sqlite3.connect(draft)) as database, database:  # MLflow's `Default`.
+            beside = (file.parent / ARTEFACTS).absolute().as_uri()
+            database.execute("UPDATE experiments SET artifact_location = ?", (beside,))
         with draft.open("rb") as source, atomic_write(file) as target:
             shutil.copyfileobj(source, target)
 

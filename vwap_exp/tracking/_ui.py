@@ -29,6 +29,7 @@ def serving(store: Store, port: int | None) -> Iterator[tuple[str, "subprocess.P
     command = [sys.executable, "-m", "mlflow", "server", f"--host={_HOST}", f"--port={port}"]
     variables = {
         "MLFLOW_BACKEND_STORE_URI": store.address._connection,  # `ps` would show an argument.
+        "MLFLOW_TRACKING_URI": store.address._connection,
         "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",  # Workers that no run of ours needs.
         "MLFLOW_LOGGING_LEVEL": "ERROR",
     }

@@ -4,6 +4,7 @@ The files are written here, since MLflow's `save_model` spends longer than all t
 the installed packages.
 """
 
+import errno
 import json
 import platform
 import tempfile
@@ -15,6 +16,7 @@ from typing import Any
 import pandas as pd
 import yaml
 from mlflow.entities import LoggedModel, LoggedModelOutput, Run
+from mlflow.exceptions import MlflowException
 from mlflow.models import Model, ModelSignature
 from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema, TensorSpec
 
@@ -23,24 +25,25 @@ from vwap_exp.policies.storage import load_policy
 from vwap_exp.tracking import _loader
 from vwap_exp.tracking._source import source_of
 from vwap_exp.tracking.passwords import _reason
-from vwap_exp.tracking.store import Store, StoreError
+from vwap_exp.tracking.store import Store
 from vwap_exp.tracking.traced import _modules, write_traced
 
 NAME = "model"
 _DATA, _CODE, _EXAMPLE = "data", "code", "input_example.json"
 _ENVIRONMENTS = {"conda": "conda.yaml", "virtualenv": "python_env.yaml"}
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def log_model(store: Store, run: Run, policy_file: Path, warn: Callable[[str], None]) -> None:
     """Log the policy as `runs:/RUN_ID/model`, unless an earlier start of the run has done so."""
     if run.outputs and run.outputs.model_outputs:
         return
-    with tempfile.TemporaryDirectory() as scratch:
+    with store.requests(), tempfile.TemporaryDirectory() as scratch:
         try:
             model = _write_model(policy_file, Path(scratch))
-        except OSError:
-            raise  # Such as a full disk: giving the command again then logs the model.
         except Exception as error:  # A user's own network may fail in any way.
+            if getattr(error, "errno", None) in _NO_ROOM:
+                raise  # Like a lost server, it is made good when the command is given again.
             warn(f"No MLflow model is logged, and the run is otherwise whole: {_reason(error)}")
             return
         _send(store, run, model, scratch)
@@ -49,28 +52,28 @@ def log_model(store: Store, run: Run, policy_file: Path, warn: Callable[[str], N
 def _send(store: Store, run: Run, model: Model, folder: str) -> None:
     try:
         logged = _logged_model(store, run)
-    except StoreError:
+    except (MlflowException, NotImplementedError) as error:
+        if getattr(error, "error_code", None) == "TEMPORARILY_UNAVAILABLE":
+            raise
         logged = None  # Before MLflow 3, a server keeps a model among its run's artefacts.
     model.run_id, model.model_id = run.info.run_id, logged and logged.model_id
     model.save(Path(folder, "MLmodel"))
-    with store.requests():
-        if logged is None:
-            store._files(run.info.artifact_uri).log_artifacts(folder, NAME)
-            return
-        store._files(logged.artifact_location).log_artifacts(folder)
-        store.client.finalize_logged_model(logged.model_id, "READY")
-        store.client.log_outputs(run.info.run_id, [LoggedModelOutput(logged.model_id, step=0)])
+    if logged is None:
+        store._files(run.info.artifact_uri).log_artifacts(folder, NAME)
+        return
+    store._files(logged.artifact_location).log_artifacts(folder)
+    store.client.finalize_logged_model(logged.model_id, "READY")
+    store.client.log_outputs(run.info.run_id, [LoggedModelOutput(logged.model_id, step=0)])
 
 
 def _logged_model(store: Store, run: Run) -> LoggedModel:
     """A new one, or one that an earlier start left half logged."""
     run_id, experiment_id = run.info.run_id, run.info.experiment_id
     query = f"name = '{NAME}' and source_run_id = '{run_id}'"
-    with store.requests():
-        # A run that this start has made was read before it had any params.
-        if run.data.params and (begun := store.client.search_logged_models([experiment_id], query)):
-            return begun[0]
-        return store.client.create_logged_model(experiment_id, NAME, run_id)
+    # A run that this start has made was read before it had any params.
+    if run.data.params and (begun := store.client.search_logged_models([experiment_id], query)):
+        return begun[0]
+    return store.client.create_logged_model(experiment_id, NAME, run_id)
 
 
 def _write_model(policy_file: Path, folder: Path) -> Model:

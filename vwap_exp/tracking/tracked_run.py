@@ -104,16 +104,19 @@ class TrackedRun:
     def publish(self, metrics: Mapping[str, Any]) -> None:
         """Bring MLflow up to date with a folder whose results are complete."""
         metrics = {**metrics, "mlflow_run_id": self.id}
+        failure = None
         try:
             self._send_results(metrics)
-            self.record.published = True
         except StoreError as error:
-            self._warn(
-                f"{error}\nThe run's folder is complete. When MLflow is back, send it with"
-                f" {resume_override(self.folder.path)}"
-            )
+            failure = error
+        self.record.published = failure is None
         self.folder.write_record(self.record)
         write_json(self.folder.metrics, metrics)
+        if failure:
+            self._warn(
+                f"{failure}\nThe run's folder is complete. When MLflow is back, send it with"
+                f" {resume_override(self.folder.path)}"
+            )
 
     def _create(self) -> Run:
         tags = split_tags(self.record.tags | whereabouts(self.folder) | provenance_tags())

@@ -33,7 +33,7 @@ class Graph:
     def __call__(self, rows: np.ndarray) -> np.ndarray:
         if not self._traced:
             return self._module.predict(pd.DataFrame(rows, columns=INPUTS)).to_numpy()
-        with torch.no_grad():
+        with torch.no_grad(), torch.jit.optimized_execution(False):
             return self._module(torch.tensor(np.ascontiguousarray(rows))).numpy()
 
 
