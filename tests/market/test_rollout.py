@@ -36,6 +36,7 @@ def test_two_steps_match_a_calculation_on_paper():
     assert episodes.terminal == pytest.approx([27.75 + 0.5 * (19 - 10 * 0.5)])
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=50)
 @given(arrays(float, (6, 3), elements=st.floats(-100, 100)))
 def test_cash_and_inventory_balance_for_any_speeds_one_step_at_a_time_or_all_at_once(speeds):

@@ -123,6 +123,7 @@ NUDGES = st.floats(-0.5, 0.5)
 BASE = vars(market_of(steps=8, decay=4.0, volatility=0.0))
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=40)
 @given(SIZES, SIZES, SIZES, NUDGES, NUDGES, NUDGES)
 def test_no_policy_beats_the_grid_optimum(impact, tracking, terminal, gain, follow, offset):

@@ -14,6 +14,8 @@ from vwap_exp.errors import InputError
 from vwap_exp.tracking.address import Address
 from vwap_exp.tracking.store import Store
 
+pytestmark = pytest.mark.slow
+
 FIGURES = (
     *("seeds", "regret", "training-curves", "policy-mse", "speed", "spread"),
     *("action-density", "costs", "sample-paths"),

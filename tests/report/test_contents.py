@@ -16,6 +16,7 @@ def test_the_summary_has_the_interquartile_mean_and_counts_the_seeds_that_beat_t
     assert (row["Beat TWAP in regret"], row["Beat TWAP in tests"]) == (3, 2)
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_truth_about_as_often_as_it_says():
     samples = np.random.default_rng(1).normal(size=(200, 20))
     assert 0.88 < np.mean([low < 0 < high for low, high in map(interval, samples)]) < 0.99
@@ -98,6 +99,7 @@ def test_a_market_that_cannot_be_rebuilt_keeps_its_logged_results():
     assert "cannot be played" in report.sections[1].notes[0]
 
 
+@pytest.mark.slow
 def test_hundreds_of_groups_give_a_few_small_figures_and_complete_tables():
     runs = [
         run(regret=1 + rate, params={"algo.actor_lr": rate, "env.price": price})

@@ -48,6 +48,7 @@ def test_long_names_stay_distinct_in_figures():
     assert max(map(len, labels)) < 70
 
 
+@pytest.mark.slow
 def test_a_figure_draws_dollars_and_chinese_with_no_error_or_empty_box(tmp_path):
     name = r"_$\nonsense{$ 副本"
     picture = pictures_of(report_of([run(algo=name, tags={"env": name})]))["headline"]

@@ -61,7 +61,7 @@ def _quadratic_core(market: Market) -> Market:
     )
 
 
-@lru_cache(maxsize=3)  # The seeds of a sweep share their market.
+@lru_cache(maxsize=1)  # A sweep's jobs often share their market. A solution can be large.
 def _programmed(market: Market) -> Reference:
     from vwap_exp.policies._dynamic_optimum import DynamicOptimum  # SciPy's splines load slowly.
     from vwap_exp.policies._grids import Grids

@@ -37,7 +37,7 @@ class Grids:
         means = market.volume * faded + mean * (faded.cumsum() - faded)
         spreads = np.sqrt(variance * (faded**2).cumsum())
         self._lowest = np.maximum(market.volume * faded, means - REACH * spreads)
-        self._highest = means + (REACH + 2) * spreads + 8 * market.jump_mean
+        self._highest = 1.001 * means + (REACH + 2) * spreads + 8 * market.jump_mean
 
         # The positions that the order, the target or a bet on the signal can lead to.
         horizon, cost = market.horizon, market.temporary_impact + market.tracking_penalty
