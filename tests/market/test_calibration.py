@@ -144,3 +144,18 @@ def test_days_with_nothing_to_fit_are_refused():
     ):
         with pytest.raises(InputError, match=message):
             calibrate(bad, participation=0.05)
+
+
+def test_prices_below_zero_give_the_same_market():
+    days, _ = record(KNOWN, days=20)
+    below = replace(days, close=days.close - 40, open=days.open - 40)
+    first, second = (calibrate(each, participation=0.05) for each in (days, below))
+    assert (second.price, second.volatility) == pytest.approx((first.price, first.volatility))
+
+
+def test_fills_after_a_split_are_put_in_the_first_days_shares():
+    days, fills = record(KNOWN, days=20, speed=2.0)
+    split = np.where(np.arange(20) < 10, 1.0, 10.0)
+    each = split.repeat(78)
+    raw = fills.assign(sold=fills["sold"] * each, price=fills["price"] / each)
+    assert fit_impacts(replace(days, split=split), raw).temporary.value == pytest.approx(0.2)
