@@ -36,6 +36,7 @@ RECORD = Format("format_version")
 # value that means what such runs did. It counts only for runs whose choices have the key today.
 BEFORE_ADDED: dict[str, Any] = {
     "env.bar_price": "close",
+    "env.auctions": False,
     "env.splits": False,
     "env.volume": "each",
     "env.jump_size": "exponential",

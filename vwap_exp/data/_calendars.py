@@ -40,6 +40,7 @@ def infer_calendar(
     timezone: str | None,
     bar: str | None,
     exchange: str | None,
+    auctions: bool,
     before: DateLike | None,
 ) -> Calendar:
     given = [] if hours is None else parse_hours(hours)
@@ -60,7 +61,9 @@ def infer_calendar(
     if not rows.volume.any():
         raise InputError("every volume in the file is 0, so it has no VWAP: export traded volume")
     official = exchange and not given and usual_hours(exchange, _dates(rows.time))
-    calendar = _find_calendar(rows, clock, official or given, length, official=bool(official))
+    calendar = _find_calendar(
+        rows, clock, official or given, length, auctions=auctions, official=bool(official)
+    )
     return replace(calendar, exchange=exchange)
 
 

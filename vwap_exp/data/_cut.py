@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from vwap_exp.checks import check_choice
+from vwap_exp.checks import check_choice, check_switch
 from vwap_exp.data._calendars import between, clock_note, infer_calendar, stored_calendar
 from vwap_exp.data._exchanges import exchange_name
 from vwap_exp.data._prices import traded_prices
@@ -65,6 +65,7 @@ def cut_days(
     bar: str | None = None,
     calendar: Calendar | None = None,
     exchange: str | None = None,
+    auctions: bool | None = None,
     bar_price: str | None = None,
     splits: Splits = None,
     hours_before: DateLike | None = None,
@@ -73,6 +74,7 @@ def cut_days(
     if bars.empty:
         raise InputError("the file has no rows: export it again")
     check_choice("env.bar_price", "auto" if bar_price is None else bar_price, ("auto", "close"))
+    check_switch("env.auctions", auctions is None or auctions)
     first = parse_date("env.start", "1700-01-01" if start is None else start)
     last = parse_date("env.end", "2200-01-01" if end is None else end)
     if first > last:
@@ -81,7 +83,9 @@ def cut_days(
     exchange = None if exchange is None else exchange_name(exchange)
     if calendar is None:
         period = between(bars, first, last)
-        calendar = infer_calendar(period, hours, timezone, bar, exchange, hours_before)
+        calendar = infer_calendar(
+            period, hours, timezone, bar, exchange, auctions is not False, hours_before
+        )
     else:
         calendar = stored_calendar(calendar, bars, timezone, exchange, notes)
 

@@ -12,7 +12,7 @@ from vwap_exp.data.options import DAY, HOUR, MINUTE
 from vwap_exp.data.rows import read_rows
 from vwap_exp.data.slots import _from_midnight, _session
 
-_LEEWAY = 10 * MINUTE  # by which auctions and bar lengths move a session's edges
+_LEEWAY = 12 * MINUTE
 _CLEARLY = 0.1  # An hour's error costs a day of six hours about three times this.
 
 
@@ -114,9 +114,11 @@ def _moves(calendar: Calendar, bars: pd.DataFrame, clock: Clock) -> tuple[int | 
     if stored[1] - stored[0] >= DAY or rows.daily or not rows.volume.any():
         return None, None
     moves = (np.subtract(_session(rows, calendar.stamp), stored) + DAY // 2) % DAY - DAY // 2
-    rounded = np.round(moves / (HOUR / 2)).astype(int) * (HOUR // 2)
-    opens, closes = (
-        int(near) if abs(near - move) <= _LEEWAY else None
-        for near, move in zip(rounded, moves, strict=True)
-    )
+    opens, closes = (_whole(int(move)) for move in moves)
     return opens, closes
+
+
+def _whole(move: int) -> int | None:
+    """An auction's bar, which only one of two files may have, moves an edge a little."""
+    near = round(move / (HOUR / 2)) * (HOUR // 2)
+    return near if abs(near - move) <= _LEEWAY else None

@@ -32,7 +32,14 @@ class Hours:
     presence: pd.Series  # for every stamp in the file, the share of days that have it
 
 
-def find_hours(time: Seconds, volume: NDArray[np.float64], step: int, given: list[Span]) -> Hours:
+def find_hours(
+    time: Seconds,
+    volume: NDArray[np.float64],
+    step: int,
+    given: list[Span],
+    *,
+    auctions: bool = True,
+) -> Hours:
     """`time` holds one distinct stamp a bar. The `given` hours only help to tell what it marks."""
     days = _day_count(time)
     presence = pd.Series(time % DAY).value_counts().sort_index() / days
@@ -53,7 +60,8 @@ def find_hours(time: Seconds, volume: NDArray[np.float64], step: int, given: lis
     stamp = _stamped_end(edges if first == stamps[0] else [*edges, (first, last)], step, given)
     if last != stamps[-1]:
         last = _closing_stamp(sizes, last, step, stamp)
-    first, last = _with_auctions(sizes.fillna(0), first, last, step)
+    if auctions:
+        first, last = _with_auctions(sizes.fillna(0), first, last, step)
     return Hours(stamps[(first <= stamps) & (stamps <= last)], stamp, presence)
 
 

@@ -18,11 +18,11 @@ TRADE_BAR = 5 * MINUTE  # for a file of single trades, which has no length of it
 
 def find_calendar(rows: Rows, clock: Clock, given: list[Span], bar: int | None) -> Calendar:
     """Infer whatever the `given` hours and `bar` leave open."""
-    return _find_calendar(rows, clock, given, bar, official=False)
+    return _find_calendar(rows, clock, given, bar, auctions=True, official=False)
 
 
 def _find_calendar(
-    rows: Rows, clock: Clock, given: list[Span], bar: int | None, *, official: bool
+    rows: Rows, clock: Clock, given: list[Span], bar: int | None, *, auctions: bool, official: bool
 ) -> Calendar:
     """An exchange's `official` hours leave out its auctions, so they reach to those of the file."""
     bar = bar or rows.step or TRADE_BAR
@@ -32,10 +32,10 @@ def _find_calendar(
             f"env.bar={format_length(bar)} cannot be made from the file's bars of "
             f"{format_length(step)}: use a multiple of that"
         )
-    time, hours = _hours(rows, step, given)
+    time, hours = _hours(rows, step, given, auctions)
     regular = _bars(hours.regular, step, hours.stamp)
     session = (regular[0][0], regular[-1][1])
-    if given and official:
+    if given and official and auctions:
         given = _reaching(given, session, max(step, _AUCTION) if step < HOUR else 0)
     slots = _inside(given, hours, step) if given else regular
     slots = _from_midnight(_resample(slots, step, bar) if bar > step else slots)
@@ -49,18 +49,22 @@ def _find_calendar(
     return _with_week(calendar, time - (hours.stamp == "end"))
 
 
-def _hours(rows: Rows, step: int, given: list[Span]) -> tuple[NDArray[np.int64], Hours]:
+def _hours(
+    rows: Rows, step: int, given: list[Span], auctions: bool
+) -> tuple[NDArray[np.int64], Hours]:
     """The stamps of the file's bars, or of bars of `step` for single trades, and their hours."""
     stamps = rows.time if rows.step else rows.time // step * step
     time, index = np.unique(stamps, return_index=True)
-    hours = find_hours(time, np.add.reduceat(rows.volume, index), step, given)
+    hours = find_hours(time, np.add.reduceat(rows.volume, index), step, given, auctions=auctions)
     return time, hours if rows.step else replace(hours, stamp="start")
 
 
 def _session(rows: Rows, stamp: Stamp) -> Span:
     """When the file's regular hours open and close, if its bars are stamped at that end."""
     step = rows.step or MINUTE
-    bars = _bars(_hours(rows, step, [])[1].regular, step, stamp if rows.step else "start")
+    bars = _bars(
+        _hours(rows, step, [], auctions=True)[1].regular, step, stamp if rows.step else "start"
+    )
     return bars[0][0], bars[-1][1]
 
 

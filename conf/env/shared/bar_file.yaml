@@ -8,6 +8,7 @@ exchange: null  # Such as XNYS: its hours, zone, holidays and half days.
 hours: null     # On the exchange's clock, such as 09:30-16:00 or 21:00-02:30+09:00-15:00.
 timezone: null  # The exchange's, such as America/New_York.
 bar: null       # Such as 5min: a multiple of the file's own length.
+auctions: null  # false: do not look for them just outside the hours.
 splits: null    # Such as {2024-06-10:10}, with 1 for none on that date. false: none at all.
 # These are needed only when a message asks for them.
 symbol: null    # A name, a list, or all, if there are several.

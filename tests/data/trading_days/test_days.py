@@ -191,7 +191,9 @@ def test_auctions_amid_extended_hours_belong_to_the_day(market, joined, stamp, e
         market([(9.5 - 1 / 12, 9.5)], size=400, stamp=stamp),
         market([(16, 16.08)], size=9000, stamp=stamp),
     )
-    days = trading_days(joined(market(US, stamp=stamp), trickle, *auctions), exchange=exchange)
+    bars = joined(market(US, stamp=stamp), trickle, *auctions)
+    assert trading_days(bars, exchange=exchange, auctions=False).calendar.hours == "09:30-16:00"
+    days = trading_days(bars, exchange=exchange)
     assert (days.calendar.hours, days.calendar.auctions) == ("09:25-16:05", (True, True))
 
 

@@ -26,4 +26,6 @@ def check_size(*, size: int = 0, rows: int = 0, columns: int = 0) -> None:
 
 def count_bytes(content: bytes, byte: bytes) -> int:
     """`bytes.count`, several times as fast."""
-    return int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord(byte)))
+    codes = np.frombuffer(content, np.uint8)
+    pieces = (codes[start : start + 2**18] for start in range(0, len(codes), 2**18))  # In cache.
+    return sum(int(np.count_nonzero(piece == ord(byte))) for piece in pieces)
