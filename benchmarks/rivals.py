@@ -23,32 +23,51 @@ from vwap_exp.gym import AgentPolicy, ExecutionEnv
 from vwap_exp.market.step import first_state
 from vwap_exp.networks import _inputs
 
-# The best of TRIALS, on a seed that no comparison uses. Rates fall linearly to 0.
+# Chosen from TRIALS, on a seed that no comparison uses. Rates fall linearly to 0.
 SETTINGS = {
     "ppo": {
         "episodes": 64,
         "speed_range": 5.0,
         "net_arch": [64, 64],
-        "log_std_init": -1.5,
-        "learning_rate": 3e-3,
+        "log_std_init": -2.5,
+        "learning_rate": 6e-3,
         "batch_size": 800,
         "n_epochs": 4,
-        "gae_lambda": 0.9,
+        "gae_lambda": 0.97,
     },
     "sac": {
-        "episodes": 32,
-        "speed_range": 5.0,
+        "episodes": 64,
+        "speed_range": 2.0,
         "net_arch": [64, 64],
         "learning_rate": 3e-3,
         "batch_size": 256,
-        "tau": 0.05,
-        "ent_coef": "auto_0.01",
+        "tau": 0.3,
+        "ent_coef": 1e-3,
         "n_steps": 1,
     },
 }
-TRIALS = {"ppo": [{}], "sac": [{}]}
+TRIALS = {
+    "ppo": [
+        {},
+        {"gae_lambda": 0.8},
+        {"gae_lambda": 1.0},
+        {"gae_lambda": 0.9, "learning_rate": 3e-3},
+        {"log_std_init": -3.3},
+        {"log_std_init": -1.5, "speed_range": 3.0},
+        {"log_std_init": -1.5, "gae_lambda": 0.9, "learning_rate": 1e-2},
+        {"log_std_init": -1.7, "gae_lambda": 0.8},
+    ],
+    "sac": [
+        {},
+        {"tau": 0.05, "n_steps": 10},
+        {"tau": 0.05, "n_steps": 30},
+        {"tau": 0.05, "n_steps": 3, "speed_range": 3.0, "episodes": 128},
+        {"tau": 0.05, "ent_coef": "auto_0.01", "speed_range": 5.0, "episodes": 32},
+        {"tau": 0.05, "ent_coef": 1e-4, "speed_range": 5.0, "episodes": 32},
+    ],
+}
 TUNING_SEED = 100
-TUNING_SECONDS = 6
+TUNING_SECONDS = 5
 TUNING_MARKETS = ["signal", "sqrt"]
 
 
