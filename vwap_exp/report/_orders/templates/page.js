@@ -10,7 +10,7 @@ const exact = new Intl.NumberFormat("en", { maximumSignificantDigits: 12 });
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 const formats = data.columns.map(([, digits]) => digits === null ? exact :
   new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }));
-const state = { sorted: everyOrder, shown: ROWS_AT_ONCE, chosen: data.largest };
+const state = { sorted: everyOrder, shown: ROWS_AT_ONCE, chosen: data.first };
 
 function add(parent, tag, attributes = {}, text = "") {
   const space = tag === "svg" ? "http://www.w3.org/2000/svg" : parent.namespaceURI;
