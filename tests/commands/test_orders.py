@@ -133,6 +133,7 @@ def test_a_result_warns_of_bad_rows_shows_in_a_notebook_and_keeps_its_files(home
         result.save(home / "out")
 
 
+@pytest.mark.slow
 def test_a_users_own_policy_is_backtested_in_its_window(home):
     class Even(Policy):
         def act(self, state):

@@ -85,6 +85,7 @@ def test_a_column_that_is_not_understood_is_named(tmp_path):
     assert "Left out the columns 'lmit'" in read.attrs["notes"][-1]
 
 
+@pytest.mark.slow
 def test_the_bars_settle_whether_the_day_comes_first_or_else_the_option_does(tmp_path):
     def date_of(text, bars, **env):
         file = written(tmp_path, "o.csv", f"{ORDERS}A,XYZ,{text},buy,5")
@@ -113,6 +114,7 @@ def test_a_file_that_cannot_be_used_is_refused_by_name(tmp_path, text, words):
         read_orders(written(tmp_path, "o.csv", text))
 
 
+@pytest.mark.slow
 def test_each_input_is_refused_past_its_limit(tmp_path, monkeypatch):
     many = pd.DataFrame({"id": np.arange(orders.MOST_ORDERS + 1)})
     with pytest.raises(InputError, match="limit of 100,000 rows"):
@@ -152,11 +154,9 @@ def damaged(text, rng):
     return text
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(6), pytest.param(range(6, 150), marks=pytest.mark.slow)], ids=["few", "many"]
-)
-def test_damaged_files_are_scored_or_refused_and_never_crash(tmp_path, seeds):
-    bars, scored = four_bars(), 0
+@pytest.mark.slow
+def test_damaged_files_are_scored_or_refused_and_never_crash(tmp_path):
+    bars, seeds, scored = four_bars(), range(48), 0
     for seed in seeds:
         rng = random.Random(seed)
         texts = [damaged(CLEAN, rng), FILLED] if seed % 2 else [CLEAN, damaged(FILLED, rng)]

@@ -5,6 +5,8 @@ from tests.execution.made_up import DAY, desk, four_bars
 from vwap_exp._execution.live import Live
 from vwap_exp.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 ORDERS = pd.DataFrame({"id": ["a", "b"], "date": DAY, "side": "buy", "quantity": 1000})
 ORDERS = ORDERS.assign(symbol="XYZ", start=[None, "11:00"])
 NO_FILLS = pd.DataFrame()

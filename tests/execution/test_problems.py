@@ -7,6 +7,8 @@ from tests.execution.made_up import DAY, FILLS, ORDERS, four_bars, studied, writ
 from vwap_exp.data.sample import _desk
 from vwap_exp.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 GOOD = f"good,XYZ,{DAY},buy,100\n"
 BAD_ORDERS = {
     f"a,XYY,{DAY},buy,5": "'XYY' is not in the bars",
@@ -23,6 +25,7 @@ BAD_ORDERS = {
     f"k,XYZ,{DAY},buy,5,25:61": "'25:61' has no time of day",
     f"l,XYZ,{DAY},buy,5,,,0": "no limit price",
     f"m,XYZ,{DAY},buy,5,,,,8": "Write 0.08 or 8%",
+    f"q,XYZ,{DAY},buy,5,,,#N/A": "'#N/A' is not a number",
     f",XYZ,{DAY},buy,5": "names no id",
     f"{'n' * 201},XYZ,{DAY},buy,5": "limit of 200 characters",
     "o,XYZ,2024-03-14,buy,5,11:00,11:30": "no bars in its window",
@@ -67,7 +70,7 @@ def test_each_bad_fill_is_named_with_its_line_and_takes_its_order_out(tmp_path):
 
 
 def test_with_no_good_order_the_problems_are_the_refusal(tmp_path):
-    with pytest.raises(InputError, match=r"line 2, id 'good'.*not in the bars.*\nNo good order"):
+    with pytest.raises(InputError, match=r"line 2, id 'good'.*holds 'ABC'.*\nNo good order"):
         studied(four_bars("ABC"), written(tmp_path, "o.csv", ORDERS + GOOD))
 
 
@@ -84,7 +87,7 @@ def test_a_symbol_with_bad_bars_does_not_stop_the_others(tmp_path):
     bars = {"XYZ": four_bars(), "DAILY": four_bars("DAILY").iloc[::4]}
     result = studied(bars, written(tmp_path, "o.csv", f"{ORDERS}{GOOD}b,daily,{DAY},buy,5"))
     assert len(result.orders) == 1
-    assert "'DAILY' cannot be used: the file has daily" in result.problems[0]
+    assert "'DAILY' has no usable bars: the file has daily" in result.problems[0]
 
 
 def test_fills_with_no_id_find_their_orders_by_time(tmp_path):
@@ -97,7 +100,6 @@ def test_fills_with_no_id_find_their_orders_by_time(tmp_path):
         studied(four_bars(), written(tmp_path, "o.csv", orders + GOOD), fills)
 
 
-@pytest.mark.slow
 def test_the_sample_is_clean_and_its_fills_an_hour_late_are_doubted():
     bars, orders, fills = _desk().values()
     clean = studied(bars, orders, fills)

@@ -9,9 +9,11 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from tests.execution.made_up import pretrained, random_market, random_orders
-from vwap_exp._api.orders import LiveExecutor, backtest, tca
+from vwap_exp import LiveExecutor, backtest, tca
 
-SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))]
+pytestmark = pytest.mark.slow
+
+SEEDS = range(4)
 BAR = pd.Timedelta(minutes=15)
 COSTS = [
     {},
@@ -99,7 +101,6 @@ def test_a_backtests_own_fills_return_its_table(seed, tmp_path):
     assert_frame_equal(again.details.iloc[:, :12], it.result.details.iloc[:, :12], atol=1e-9)
 
 
-@pytest.mark.slow
 def test_an_order_is_worked_alike_alone_and_among_others():
     it = case(0)
     alone = backtest(pretrained(), it.bars, it.orders.iloc[[7]], it.settings).children

@@ -7,6 +7,8 @@ import pytest
 from tests.execution.made_up import DAY, four_bars, studied
 from vwap_exp.data.sample import synthetic_bars
 
+pytestmark = pytest.mark.slow
+
 
 def order(**given):
     return pd.DataFrame([{"id": "a", "date": DAY, "side": "buy", "quantity": 1000} | given])
@@ -44,7 +46,6 @@ def test_a_window_may_cross_midnight_on_a_day_that_does():
     assert times.astype(str).tolist() == ["2024-03-14 23:30:00", "2024-03-15 00:00:00"]
 
 
-@pytest.mark.slow
 def test_a_half_day_is_planned_for_only_if_it_is_known_beforehand():
     bars = synthetic_bars(135).iloc[-30 * 78 :]
     bars = bars[~bars["time"].between("2023-07-03 13:00", "2023-07-04 23:00")]

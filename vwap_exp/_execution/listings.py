@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -79,8 +80,9 @@ class Listings(dict[str, Listing]):
                 self[name] = Listing.of(cut_days(frame, calendar=calendar, **day_options))
             except InputError as error:
                 self._failures[name] = error
-        if self._failures and not self:
-            raise next(iter(self._failures.values()))
+        if "" in self._failures:
+            raise self._failures[""]
+        self._skipped = [note for note in self.notes if note.startswith("Skipped")]
         known = dict.fromkeys([*self, *self._failures])
         self.names = {each: each if each in known else match_symbol(each, known) for each in wanted}
         if len(known) == 1:
@@ -111,10 +113,12 @@ class Listings(dict[str, Listing]):
         def fault(row: int) -> str:
             name = frame["symbol"][row]
             if name in self._failures:
-                return f"the bars of {quote(name)} cannot be used: {self._failures[name]}"
+                return f"the symbol {quote(name)} has no usable bars: {self._failures[name]}"
             if not name:
                 return "names no symbol, and the bars hold several. Add a symbol column"
-            return f"the symbol {quote(name)} is not in the bars. Correct it, or add its bars"
+            skipped = (note.rstrip(".") for note in self._skipped if name.lower() in note.lower())
+            advice = next(skipped, "Correct it, or add its bars")
+            return f"the symbol {quote(name)} is not in the bars. {advice}"
 
         blame(frame, ~frame["symbol"].isin(list(self)), fault)
 
@@ -139,16 +143,19 @@ class Listings(dict[str, Listing]):
         self, bars: Sources, wanted: list[str], env: Mapping[str, Any]
     ) -> Iterator[tuple[str, pd.DataFrame]]:
         options = {key: env.get(key) for key in READER_KEYS}
-        chosen = options.pop("symbol")
+        chosen, absent = options.pop("symbol"), None
         if chosen is None and wanted:
             try:
                 yield from each_symbol(bars, self.notes, symbol=wanted, missing_ok=True, **options)
                 return
-            except InputError:  # They are absent, unless the bars are of one symbol and say none.
-                self.notes.clear()
-        for count, (name, frame) in enumerate(
-            each_symbol(bars, self.notes, symbol=chosen or "all", **options)
-        ):
+            except InputError as error:  # Perhaps the bars are of one symbol, and do not name it.
+                absent = error
+        found = each_symbol(bars, self.notes, symbol=chosen or "all", **options)
+        # With no symbol to look for, two are enough to show that there are several.
+        for name, frame in islice(found, None if chosen else 2):
+            if name and absent:
+                self._failures |= dict.fromkeys(wanted, absent)
+                return
             if not name and len(wanted) > 1:
                 raise InputError(
                     f"the bars do not say which of {listing(wanted)} they are: "
@@ -158,8 +165,6 @@ class Listings(dict[str, Listing]):
                 name = wanted[0]
                 self.notes.append(f"The bars name no symbol: took them for {quote(name)}.")
             yield name, frame
-            if chosen is None and count:  # No order can be placed, and two symbols show why.
-                return
 
 
 def clock_time(moment: int | np.integer) -> str:

@@ -20,6 +20,8 @@ def read_fills(source: Source, locale: Locale, *, needs_side: bool) -> pd.DataFr
     """
     with reading("fills", source) as origin:
         rows = Rows(source, FILLS, MOST_FILLS, locale)
+        if rows.table.names:
+            rows.require("quantity", "price", example=_HEADER)
         if len(rows.frame):
             rows.fields |= _time_fields(rows.table)
             rows.require("time", "quantity", "price", example=_HEADER)

@@ -5,10 +5,9 @@ import re
 import pandas as pd
 
 from vwap_exp._execution.files.names import ORDERS
-from vwap_exp._execution.files.rows import Locale, Rows, Source, blame, reading
+from vwap_exp._execution.files.rows import BLANKS, Locale, Rows, Source, blame, reading
 from vwap_exp._execution.sizes import LARGEST, SMALLEST
 from vwap_exp.data.reading.dates import STAMP
-from vwap_exp.data.reading.numbers import MISSING
 from vwap_exp.data.reading.shapes import BARE_CLOCK, mostly
 from vwap_exp.data.reading.table import listing
 from vwap_exp.errors import InputError
@@ -67,7 +66,7 @@ def _read_window(rows: Rows, when: str, dated: list[str]) -> None:
     frame["undated"] = when != "date"
     for field, usual in (("start", "open"), ("end", "close")):
         cells = rows.cells(field)
-        cells = cells[~cells.str.lower().isin([*MISSING, "nat", usual]) & frame["date"].notna()]
+        cells = cells[~cells.str.lower().isin([*BLANKS, "nat", usual]) & frame["date"].notna()]
         frame[f"{field}_dated"] = field in dated
         if field in dated:
             frame[field] = rows.times(cells, None, field)
@@ -104,5 +103,5 @@ def _read_limits(rows: Rows) -> None:
 
     cells = rows.cells("auctions").str.lower()
     frame["auctions"] = cells.map(_AUCTIONS).astype(object)
-    unknown = frame["auctions"].isna() & ~cells.isin(MISSING)
+    unknown = frame["auctions"].isna() & ~cells.isin(BLANKS)
     rows.blame("auctions", unknown, f"is not one of: {', '.join(AUCTIONS)}")

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from typing import NoReturn
 
@@ -24,6 +25,8 @@ from vwap_exp.errors import InputError
 Source = str | PathLike[str] | pd.DataFrame
 
 LONGEST_NAME = 200
+# A spreadsheet's failed look-up must not pass for an order with no limit.
+BLANKS = [word for word in MISSING if not word.startswith("#")]
 # Spreadsheets keep a text from being read as a number or a formula in these two ways.
 _GUARDED = r"""^="(.*)"$|^'(\s*[-=+@].*|\d+)$"""
 
@@ -105,7 +108,9 @@ class Rows:
         cells = self.cells(field)
         if cells.str.match("['=]").any():
             cells = cells.str.replace(_GUARDED, r"\1\2", regex=True)
-        if field in self.fields:
+        if not cells.str.isascii().all():
+            cells = cells.str.normalize("NFC")
+        if field in self.fields and (field == "id" or (cells != "").any()):
             self.blame(field, cells == "", f"names no {field}. Fill it in")
             too_long = f"is over the limit of {LONGEST_NAME} characters. Shorten it"
             self.blame(field, cells.str.len() > LONGEST_NAME, too_long)
@@ -126,7 +131,7 @@ class Rows:
         if unit:
             cells = cells.str.removesuffix(unit).str.strip()
         numbers = parse_numbers(cells, self._decimal)
-        bad = ~cells[numbers.isna()].str.lower().isin([*MISSING, *blanks])
+        bad = ~cells[numbers.isna()].str.lower().isin([*BLANKS, *blanks])
         self.blame(field, bad, f"is not a number with {self._decimal!r} for decimals. Correct it")
         return numbers
 
@@ -147,6 +152,7 @@ class Rows:
 
         They are in UTC if the cells say where they are, and `attrs` then holds their offset.
         """
+        date = date.str.replace(r"^(\d{4}-\d\d-\d\d)$", r"\1 00:00", regex=True)  # read far faster
         columns = [date] if clock is None else [date, clock]
         names = [self.table.names[self.fields[field]] for field in fields]
         table = _Forgiving(pd.DataFrame(dict(enumerate(columns))), names, unit=self.table.unit)
@@ -197,7 +203,13 @@ def _read(source: Source, names: Names, encoding: str | None, notes: list[str]) 
         cells = pd.DataFrame(columns=range(source.shape[1]), dtype="str")
         return Table(cells, list(map(str, source.columns)), unit="row")
     known = {each for spellings in (*names.values(), SPELLINGS["time"]) for each in spellings}
-    return read_table(source, notes, encoding=encoding, known=lambda name: plain(name) in known)
+    read = partial(read_table, source, notes, known=lambda name: plain(name) in known)
+    if encoding is not None:  # It may be meant for the bars alone.
+        with suppress(InputError):
+            return read(encoding="utf-8")
+        with suppress(InputError):
+            return read(encoding=encoding)
+    return read()
 
 
 class _BadRowsError(Exception):
