@@ -50,6 +50,13 @@ def test_a_half_life_halves_the_backlog():
     assert filled.sum() == pytest.approx(1200)
 
 
+@pytest.mark.parametrize(("empty", "after"), [(2, 300), (3, 250)])
+def test_thin_trading_is_made_up_at_once_and_a_halt_is_not(empty, after):
+    volume = np.where(np.arange(BARS) < empty, 0, 1e4)
+    sent, *_ = worked(volume, patience=stiffness_for(np.array(1.0)), silence=2)
+    assert sent[empty] == pytest.approx(after, abs=0.01)
+
+
 def test_with_nothing_missed_the_pace_changes_nothing():
     assert worked(stiffness=50.0)[0].tolist() == worked()[0].tolist()
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from vwap_exp._execution.costs import Costs
 from vwap_exp._execution.executor import Children, Counts, Executor, Mask, Terms, stiffness_for
 from vwap_exp._execution.fills import SIDES
 from vwap_exp._execution.listings import Listing, Listings
-from vwap_exp._execution.pace import usual_day
+from vwap_exp._execution.pace import usual_day, usual_silence
 from vwap_exp._execution.sizes import Sizes
 from vwap_exp._replay.planning import Planner, Plans, Upcoming, Windows, stacked
 from vwap_exp._replay.rivals import STATIC
@@ -39,6 +39,7 @@ class Tape(NamedTuple):
     split: Array
     usual_price: Array
     usual_volume: Array
+    silence: Array
     whole: Mask  # whether every earlier volume was a whole number
 
 
@@ -50,7 +51,7 @@ class Book:
     upcoming: list[Upcoming]
     costs: Costs
     catch_up: float  # minutes
-    stiffness: float  # the least, whatever the costs
+    stiffness: float  # that which the policy trained with
 
     @classmethod
     def of(
@@ -61,7 +62,7 @@ class Book:
         catch_up: float,
         stiffness: float,
     ) -> "Book":
-        """`orders` are good, and placed. A lot of 0 is any size, and NaN is the usual lot."""
+        """`orders` are good, and placed."""
         widest = max(len(listings[name].calendar) for name in set(orders["symbol"]))
         if len(orders) * widest > MOST_BARS:
             raise InputError(
@@ -76,7 +77,8 @@ class Book:
             upcoming.append(Upcoming(listing.days, distinct))
             tapes.append(_tape(listing, distinct))
         columns = zip(*tapes, strict=True)
-        tape = Tape(*(stacked(c) if c[0].ndim == 2 else np.concatenate(c) for c in columns))
+        joined: list[Any] = [stacked(c) if c[0].ndim == 2 else np.concatenate(c) for c in columns]
+        tape = Tape(*joined)
         first, last = orders["first"].to_numpy(), orders["last"].to_numpy()
         orders = orders.reset_index(drop=True).astype({"id": "str", "symbol": "str"})
         orders["side"] = orders["sign"].map(SIDES)
@@ -98,7 +100,7 @@ class Book:
     def sizes(self) -> Sizes:
         quantity, lot, cap = self.orders[["quantity", "lot", "max_participation"]].to_numpy(float).T
         lot = np.where(np.isnan(lot) & self.tape.whole[self.windows.row], 1.0, lot)
-        return Sizes(quantity, np.where(lot == 0, np.nan, lot), cap)
+        return Sizes(quantity, lot, cap)
 
     @cached_property
     def usual(self) -> Array:
@@ -111,9 +113,10 @@ class Book:
         share = day[row, last] - np.where(first > 0, day[row, first - 1], 0.0)
         price, volume, bars = tape.usual_price[row], tape.usual_volume[row] * share, tape.bars[row]
         stated = self.costs.stiffness(self.sizes.quantity, price, volume, last - first + 1, bars)
-        least = np.maximum(stiffness_for(self.catch_up / tape.bar_minutes[row]), self.stiffness)
+        patience = stiffness_for(self.catch_up / tape.bar_minutes[row])
+        pace = np.maximum(stated, self.stiffness), patience, tape.silence[row]
         sign, limit = self.orders[["sign", "limit"]].to_numpy(float).T
-        return Executor(Terms(self.sizes, sign, bars, limit, np.maximum(stated, least)), len(row))
+        return Executor(Terms(self.sizes, sign, bars, limit, *pace), len(row))
 
     def plan(self, planner: Planner) -> Array:
         plans = self._static if planner is STATIC else planner.prepare(self.upcoming)
@@ -157,6 +160,7 @@ def _tape(listing: Listing, dates: Dates) -> Tape:
         split=split,
         usual_price=price / split,
         usual_volume=volume * split,
+        silence=usual_silence(listing.days, dates),
         # Only the bars' first day, which has no earlier one, is judged by its own volumes.
         whole=np.searchsorted(fractional, np.maximum(dates, grid.dates[0] + 1)) == 0,
     )

@@ -3,11 +3,14 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vwap_exp.checks import check_number
 from vwap_exp.market.parameters import Array
 
 BASIS_POINTS = 10_000
+
+Counts = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Costs:
         check_number("env.tracking_weight", self.tracking_weight, above=0)
 
     def concession(
-        self, size: Array, done: Array, volume: Array, price: Array, bars_a_day: Array | int
+        self, size: Array, done: Array, volume: Array, price: Array, bars_a_day: Counts | int
     ) -> Array:
         """How much worse than the bar's price a fill is. `done` includes the fill."""
         points = self.half_spread_bp + self.impact_bp * _over(np.sqrt(size), np.sqrt(volume))
@@ -42,8 +45,8 @@ class Costs:
         quantity: Array | float,
         price: Array | float,
         volume: Array | float,
-        bars: Array | int,
-        bars_a_day: Array | int,
+        bars: Counts | int,
+        bars_a_day: Counts | int,
     ) -> Array:
         """What a child costs over what a gap of its size costs for a bar, both being squares.
 

@@ -26,6 +26,8 @@ from vwap_exp.errors import InputError
 
 MOST_NAMED = 200  # problems in a message
 
+_NO_DATES = np.array([], "datetime64[D]")
+
 
 class Desk:
     """`orders` and `fills` hold every row of their files, and a bad one has a `fault`.
@@ -137,7 +139,7 @@ class _Readings:
         """The one reading that puts every row on a day of the bars."""
         if self.doubt is None:
             return self.frames[0]
-        known = np.concatenate([each.cut.grid.dates for each in listings.values()] or [[]])
+        known = np.concatenate([_NO_DATES, *(each.cut.grid.dates for each in listings.values())])
         fits = [
             np.isin(dates.dropna().dt.tz_localize(None).to_numpy("datetime64[D]"), known).all()
             for dates in (frame["date" if "date" in frame else "time"] for frame in self.frames)

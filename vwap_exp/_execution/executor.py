@@ -11,11 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vwap_exp._execution.costs import Costs
+from vwap_exp._execution.costs import Costs, Counts
 from vwap_exp._execution.sizes import Sizes
 from vwap_exp.market.parameters import Array
 
-Counts = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 
@@ -28,6 +27,8 @@ class Terms:
     bars_a_day: Counts | int
     limit: Array | float = np.nan  # NaN for none
     stiffness: Array | float = 0.0  # see `Costs.stiffness`; 0 catches up at once
+    patience: Array | float = 0.0  # the least stiffness, after a halt, a cap or a limit
+    silence: Array | float = 0.0  # so many empty bars in a row are thin trading, and no halt
 
 
 class Moment(NamedTuple):
@@ -55,21 +56,28 @@ class Executor:
     def __init__(self, terms: Terms, count: int) -> None:
         self.terms = terms
         self.done = np.zeros(count)
-        self._missed = np.zeros(count)  # what halts, caps and limits have left to make up
-        self._paced = bool(np.any(terms.stiffness))
+        # The share that is still to be made up, and the part of it that thin trading did not cause.
+        self._missed, self._blocked = np.zeros((2, count))
+        self._empty_bars = np.zeros(count)
+        self._paced = bool(np.any(terms.stiffness) or np.any(terms.patience))
 
     def children(self, moment: Moment) -> Array:
         """What to send: nothing once the window is over."""
         sizes = self.terms.sizes.order(moment.planned - self._held(moment), self.done)
         return np.where(moment.bars_left > 0, sizes, 0.0)
 
-    def record(self, moment: Moment, filled: Array, ended: Mask | bool = True) -> None:
-        """Note the fills of the orders whose bar has `ended`."""
+    def record(self, moment: Moment, filled: Array, volume: Array, ended: Mask | bool) -> None:
+        """Note the fills, and the market's volume, of the orders whose bar has `ended`."""
         sizes = self.terms.sizes
         if self._paced:
             unfilled = sizes.add(self.children(moment), -filled) / sizes.quantity
             missed = np.maximum(self._held(moment) + unfilled, 0.0)
-            self._missed = np.where(ended, missed, self._missed)
+            empty_bars = np.where(volume > 0, 0, self._empty_bars + 1)
+            stopped = np.where(volume > 0, unfilled > 0, empty_bars > self.terms.silence)
+            blocked = np.where(stopped, missed, np.minimum(self._blocked, missed))
+            before = self._missed, self._blocked, self._empty_bars
+            after = np.where(ended, (missed, blocked, empty_bars), before)
+            self._missed, self._blocked, self._empty_bars = after
         self.done = sizes.add(self.done, filled * ended)
 
     def run(
@@ -78,6 +86,7 @@ class Executor:
         usual: Array,
         last: Counts,
         completed: Counts | int,
+        volume: Array,
         fills: Callable[[int, Array], Array],
     ) -> Array:
         """Go through the `completed` bars, and return what was sent, [orders, bars].
@@ -88,7 +97,7 @@ class Executor:
         for bar in range(np.max(completed)):
             moment, ended = Moment(plan[:, bar], usual[:, bar], last - bar + 1), bar < completed
             sent[:, bar] = self.children(moment) * ended
-            self.record(moment, fills(bar, sent[:, bar]), ended)
+            self.record(moment, fills(bar, sent[:, bar]), volume[:, bar], ended)
         return np.ascontiguousarray(sent)
 
     def simulate(
@@ -108,7 +117,7 @@ class Executor:
             filled[:, bar], paid[:, bar] = self._fill(sent, volume[:, bar], price[:, bar], costs)
             return filled[:, bar]
 
-        return Children(self.run(plan, usual, last, completed, fills), filled, paid)
+        return Children(self.run(plan, usual, last, completed, volume, fills), filled, paid)
 
     def _fill(self, sent: Array, volume: Array, price: Array, costs: Costs) -> tuple[Array, Array]:
         """What fills in a bar, and at what price: up to the cap, and only within the limit."""
@@ -130,8 +139,10 @@ class Executor:
         if not self._paced:
             return 0.0
         beyond_usual = moment.planned - self.done / self.terms.sizes.quantity - moment.usual
-        overdue = np.clip(beyond_usual, 0, self._missed)
-        return overdue * _kept(self.terms.stiffness, moment.bars_left)
+        return np.maximum(
+            np.clip(beyond_usual, 0, self._missed) * _kept(self.terms.stiffness, moment.bars_left),
+            np.clip(beyond_usual, 0, self._blocked) * _kept(self.terms.patience, moment.bars_left),
+        )
 
 
 def execute(

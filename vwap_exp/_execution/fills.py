@@ -89,7 +89,7 @@ def orders_of(fills: pd.DataFrame) -> pd.DataFrame:
     """The orders that fills imply: all that filled, from the first fill's bar to the last's."""
     if not fills["id"].any():
         dates = fills["date"].where(fills["moment"] != 0, fills["time"].dt.tz_localize(None))
-        parts = [fills["sign"].map(SIDES), dates.dt.strftime("%Y-%m-%d")]
+        parts = pd.concat([fills["sign"].map(SIDES), dates.dt.strftime("%Y-%m-%d")], axis=1)
         fills["id"] = fills["symbol"].str.cat(parts, sep=" ", na_rep="?").str.strip()
     good = fills[fills["fault"] == ""].groupby("id", sort=False)
     orders = good[["line", "fault", "symbol", "date", "sign"]].first()

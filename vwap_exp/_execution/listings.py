@@ -98,7 +98,7 @@ class Listings(dict[str, Listing]):
             name: (each.calendar.timezone, each.calendar.hours) for name, each in self.items()
         }
         for name, each in self.items():
-            closes = each.calendar.edges(each.days.dates[-1:], "end") if finish else []
+            closes = each.calendar.edges(each.days.dates[-1:] if finish else each.traded[:0], "end")
             known = max(latest.get(markets[name], each.now), each.now)
             latest[markets[name]] = int(np.max(closes, initial=known))
         for name, each in self.items():
@@ -142,7 +142,7 @@ class Listings(dict[str, Listing]):
     def _series(
         self, bars: Sources, wanted: list[str], env: Mapping[str, Any]
     ) -> Iterator[tuple[str, pd.DataFrame]]:
-        options = {key: env.get(key) for key in READER_KEYS}
+        options: dict[str, Any] = {key: env.get(key) for key in READER_KEYS}
         chosen, absent = options.pop("symbol"), None
         if chosen is None and wanted:
             try:

@@ -51,8 +51,9 @@ class Live:
                 self.notes.append("With no fills given, earlier children fill as in a backtest.")
         else:
             filled = book.by_bar(fills, fills["quantity"])
+            row, _, last = book.windows
             self._executor.run(
-                plan, book.usual, book.windows.last, book.completed, lambda bar, _: filled[:, bar]
+                plan, book.usual, last, book.completed, self._volume[row], lambda i, _: filled[:, i]
             )
             self._in_bar = filled.sum(1, where=np.arange(plan.shape[1]) >= book.completed[:, None])
         self.notes += short_history(desk, book) * self._active
@@ -78,7 +79,8 @@ class Live:
         in_bar = self._with_fills(*_amounts("filled", filled))
 
         ended = np.isin(book.windows.row, rows)
-        self._executor.record(self._now(), in_bar, ended)
+        traded = np.bincount(rows, volumes, len(self._completed)).astype(float)
+        self._executor.record(self._now(), in_bar, traded[book.windows.row], ended)
         self._in_bar, self._moment = np.where(ended, 0.0, in_bar), None
         self._volume[rows, self._completed[rows]] = volumes / book.tape.split[rows]
         self._completed[rows] += 1
@@ -106,7 +108,7 @@ class Live:
         if unknown := [name for name in ids if name not in self._ids]:
             raise InputError(f"filled names {listing(unknown)}: no order of today has that id")
         at, rules = np.array([self._ids[name] for name in ids], np.int64), self._book.sizes
-        in_bar = rules.add(self._in_bar, np.bincount(at, sizes, len(self._ids)))
+        in_bar = rules.add(self._in_bar, np.bincount(at, sizes, len(self._ids)).astype(float))
         if (over := rules.add(self._executor.done, in_bar) > rules.add(rules.quantity, 0.0)).any():
             name = quote(self._book.orders["id"][over.argmax()])
             raise InputError(f"filled takes order {name} over its quantity. Is a fill given twice?")

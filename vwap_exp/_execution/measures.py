@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from vwap_exp._execution.book import Book
 from vwap_exp._execution.costs import BASIS_POINTS
-from vwap_exp._execution.executor import Children
+from vwap_exp._execution.executor import Children, Counts
 from vwap_exp.market.parameters import Array
 
 # Each total is a mean of an order's figure: (the figure, its weight, the power that is averaged).
@@ -96,7 +96,7 @@ def difference(
     return whole, whole - margin, whole + margin
 
 
-def independent_groups(orders: pd.DataFrame) -> tuple[str, ArrayLike]:
+def independent_groups(orders: pd.DataFrame) -> tuple[str, Counts]:
     """What an interval takes to be independent, and each order's group.
 
     Orders of one date share the market's moves, so dates come first, if there are enough of them.

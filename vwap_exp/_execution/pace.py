@@ -16,3 +16,14 @@ def usual_day(days: TradingDays, dates: Dates) -> tuple[Array, Array]:
     total = np.append(0.0, days.volume.sum(1).cumsum())
     volume = (total[earlier] - total[since]) / np.maximum(earlier - since, 1)
     return np.append(0.0, days.close[:, -1])[earlier], volume
+
+
+def usual_silence(days: TradingDays, dates: Dates) -> Array:
+    """For each date, the most empty bars in a row that are no halt.
+
+    That is one, and twice the longest silence of a median day among the 20 before.
+    """
+    bars = np.arange(1, days.volume.shape[1] + 1)
+    longest = (bars - np.maximum.accumulate(bars * (days.volume > 0), axis=1)).max(1)
+    earlier = np.searchsorted(days.dates, dates)
+    return 1 + 2 * np.array([np.median(longest[:at][-_DAYS:]) if at else 0.0 for at in earlier])

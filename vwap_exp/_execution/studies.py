@@ -9,7 +9,7 @@ import pandas as pd
 from vwap_exp._execution.book import Book
 from vwap_exp._execution.costs import BASIS_POINTS
 from vwap_exp._execution.desk import Desk
-from vwap_exp._execution.executor import Children
+from vwap_exp._execution.executor import Children, Mask
 from vwap_exp._execution.measures import measure
 from vwap_exp._execution.outcome import Outcome
 from vwap_exp._replay.rivals import STATIC, TWAP
@@ -50,7 +50,7 @@ def _recorded(book: Book, fills: pd.DataFrame) -> tuple[Children, Array]:
     value = fills["quantity"] * fills["price"]
     filled, price = book.by_bar(fills, fills["quantity"]), book.tape.price[book.windows.row]
     np.divide(book.by_bar(fills, value), filled, out=price, where=filled > 0)
-    fees = fills["fee"].fillna(_stated_fee(book, value))
+    fees = fills["fee"].mask(fills["fee"].isna(), _stated_fee(book, value))
     return Children(filled, filled, price), book.by_bar(fills, fees).sum(1)
 
 
@@ -87,7 +87,7 @@ def _seen(book: Book, overlap: Overlap) -> list[str]:
     return [f"{listing(names[:1])}: {found[names[0]]}{also}"] if found else []
 
 
-def _warn(book: Book, marked: Array, sentence: str) -> list[str]:
+def _warn(book: Book, marked: Mask, sentence: str) -> list[str]:
     ids = book.orders["id"][marked].tolist()
     return [sentence.format(f"order{'s' * (len(ids) > 1)} {listing(ids, most=3)}")] if ids else []
 
@@ -98,7 +98,7 @@ def _assumptions(desk: Desk) -> list[str]:
     assumptions = [
         f"A simulated child fills at its bar's traded price, with {desk.costs.describe()}, up to "
         "its cap and within its limit.",
-        f"What it misses is made up {pace}, or more slowly where impact asks for that.",
+        f"What a halt, cap or limit holds up is made up {pace}, or more slowly where impact asks for that.",
         "Each order is simulated alone, and the market does not react to it.",
     ]
     if desk.fills is not None:

@@ -36,7 +36,7 @@ def main() -> None:
 
 
 def write_schedule(cfg: DictConfig, job: Job) -> None:
-    settings = {"orders": None, "fills": None, "now": None} | resolve(cfg)
+    settings: dict[str, Any] = {"orders": None, "fills": None, "now": None} | resolve(cfg)
     check_switch("overwrite", settings["overwrite"])
     out = Path(str(settings["out"]))
     _check_out(out, settings["overwrite"])

@@ -28,7 +28,9 @@ def read_fills(source: Source, locale: Locale, *, needs_side: bool) -> pd.DataFr
             rows.skip_remarks("date" if "date" in rows.fields else "time")
         if rows.frame.empty:
             numbers = dict.fromkeys(("sign", "quantity", "price", "fee"), 0.0)
-            rows.frame = rows.frame.assign(id="", symbol="", time=pd.NaT, **numbers)
+            rows.frame = rows.frame.assign(
+                id="", symbol="", time=np.datetime64("NaT", "us"), **numbers
+            )
         else:
             _read_rows(rows, needs_side)
     return rows.finished(origin)

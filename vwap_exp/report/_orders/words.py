@@ -57,7 +57,8 @@ def summary(outcome: Outcome) -> pd.DataFrame:
 
 def differences(outcome: Outcome) -> pd.DataFrame:
     """A row for each rival, and in each cell the difference with its interval."""
-    own, table = TRADERS[outcome.summary.index[0]], {}
+    own = TRADERS[outcome.summary.index[0]]
+    table: dict[str, dict[str, str]] = {}
     for rival, name, value, low, high in outcome.differences.itertuples(index=False):
         interval = "" if pd.isna(low) else f" ({low:+z.2f} to {high:+z.2f})"
         text = "" if pd.isna(value) else f"{value:+z.2f}{interval}"
