@@ -98,7 +98,7 @@ def _assumptions(desk: Desk) -> list[str]:
     assumptions = [
         f"A simulated child fills at its bar's traded price, with {desk.costs.describe()}, up to "
         "its cap and within its limit.",
-        f"What a halt, cap or limit holds up is made up {pace}, or more slowly where impact asks for that.",
+        f"What a halt, cap or limit holds up is made up {pace}. Impact may slow that.",
         "Each order is simulated alone, and the market does not react to it.",
     ]
     if desk.fills is not None:

@@ -1,5 +1,6 @@
 """A file of fills, of any number of orders and symbols."""
 
+import numpy as np
 import pandas as pd
 
 from vwap_exp._execution.files.names import FILLS
