@@ -56,7 +56,7 @@ def test_now_goes_back_in_a_file_or_on_through_a_halt():
     assert sent(live(4, everything, now=pd.Timestamp(f"{DAY} 10:30"))) == [("a", "10:30", 200)]
     halted = live(1, fills(("10:10", 400)), now=pd.Timestamp(f"{DAY} 11:30"))
     assert sent(halted) == [("a", "11:30", 600), ("b", "11:30", 1000)]
-    assert "took them to be empty" in halted.notes[-1]
+    assert "took them to be empty" in halted.warnings[-1]
 
 
 def test_tomorrows_orders_wait_for_today_to_end():

@@ -40,6 +40,12 @@ def test_times_with_a_zone_are_put_on_the_exchanges_clock():
     assert (clock(result), result.orders["filled"][0]) == (["11:00"], 5)
 
 
+def test_a_window_on_bars_that_know_only_utc_is_warned_of():
+    bars = four_bars().assign(time=lambda bars: bars["time"].dt.tz_localize("UTC"))
+    assert "UTC time" in studied(bars, order(start="11:00")).warnings[0]
+    assert studied(bars, order()).warnings == []
+
+
 def test_a_window_may_cross_midnight_on_a_day_that_does():
     bars = four_bars().assign(time=lambda bars: bars["time"] - pd.Timedelta(hours=11))
     times = studied(bars, order(start="23:30", end="00:30")).children["time"]

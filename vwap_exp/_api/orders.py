@@ -87,6 +87,7 @@ class LiveExecutor:
             raise InputError('an executor needs orders and a policy, such as "pretrained"')
         self._live = go_live(order_settings(settings), policy, bars, orders, fills, now)
         self.problems: list[str] = self._live.problems
+        self.warnings: list[str] = self._live.warnings
         self.notes: list[str] = self._live.notes
         _warned(self)
 

@@ -17,7 +17,7 @@ from vwap_exp._execution.files.orders import AUCTIONS, read_orders
 from vwap_exp._execution.files.rows import Locale, Source, UnclearDatesError, blame
 from vwap_exp._execution.listings import Listings
 from vwap_exp._execution.sizes import LARGEST, SMALLEST
-from vwap_exp._execution.windows import place_orders
+from vwap_exp._execution.windows import place_orders, window_doubts
 from vwap_exp._replay.planning import Planner
 from vwap_exp.checks import check_choice, check_number, check_switch
 from vwap_exp.data._symbols import Sources
@@ -69,6 +69,7 @@ class Desk:
             self.orders = frames["orders"]
             self.listings.name_symbols(self.orders)
             place_orders(self.orders, self.listings, env["auctions"], live=live)
+            self.warnings += window_doubts(self.orders, self.listings)
         if self.fills is not None:
             self.fills = self._matched(self.fills, live, until_now=now is not None)
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from vwap_exp.data._keys import DAY_KEYS, READER_KEYS
 from vwap_exp.data._symbols import Sources, each_symbol, match_symbol
 from vwap_exp.data.calendar import Calendar, Dates
 from vwap_exp.data.days import TradingDays
+from vwap_exp.data.reading._folders import stem
 from vwap_exp.data.reading.table import listing, quote
 from vwap_exp.errors import InputError
 
@@ -73,6 +76,7 @@ class Listings(dict[str, Listing]):
         self, bars: Sources, wanted: set[str], env: Mapping[str, Any], calendar: Calendar | None
     ) -> None:
         self.notes: list[str] = []
+        self.zone_given = bool(env.get("timezone") or env.get("exchange"))
         self._failures: dict[str, InputError] = {}
         day_options = {key: env.get(key) for key in DAY_KEYS}
         for name, frame in self._series(bars, sorted(wanted - {""}), env):
@@ -80,8 +84,8 @@ class Listings(dict[str, Listing]):
                 self[name] = Listing.of(cut_days(frame, calendar=calendar, **day_options))
             except InputError as error:
                 self._failures[name] = error
-        if "" in self._failures:
-            raise self._failures[""]
+        if self._failures and not self and wanted == {""}:
+            raise next(iter(self._failures.values()))
         self._skipped = [note for note in self.notes if note.startswith("Skipped")]
         known = dict.fromkeys([*self, *self._failures])
         self.names = {each: each if each in known else match_symbol(each, known) for each in wanted}
@@ -164,6 +168,8 @@ class Listings(dict[str, Listing]):
             if not name and wanted:
                 name = wanted[0]
                 self.notes.append(f"The bars name no symbol: took them for {quote(name)}.")
+            if not name and isinstance(bars, str | PathLike) and Path(bars).is_file():
+                name = stem(Path(bars).name)
             yield name, frame
 
 

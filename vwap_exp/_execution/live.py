@@ -28,8 +28,8 @@ class Live:
         today = _todays(desk)
         # With none, any order will do to give the tables their columns.
         book, fills = desk.book(today if today.any() else True)
-        self.problems, self.notes = desk.problems, [*desk.notes, *desk.warnings]
-        self.notes += _warnings(desk, today)
+        self.problems, self.notes = desk.problems, desk.notes
+        self.warnings = desk.warnings + _warnings(desk, today)
         self.good = int((desk.orders["fault"] == "").sum())
         self._book, self._active = book, bool(today.any())
         self._plans, self._executor = (
@@ -48,7 +48,7 @@ class Live:
         plan = self._plans.plan(self._volume, book.windows)
         if fills is None:
             if book.simulate(plan, self._executor).sent.any() and self._active:
-                self.notes.append("With no fills given, earlier children fill as in a backtest.")
+                self.warnings.append("With no fills given, earlier children fill as in a backtest.")
         else:
             filled = book.by_bar(fills, fills["quantity"])
             row, _, last = book.windows
@@ -56,7 +56,7 @@ class Live:
                 plan, book.usual, last, book.completed, self._volume[row], lambda i, _: filled[:, i]
             )
             self._in_bar = filled.sum(1, where=np.arange(plan.shape[1]) >= book.completed[:, None])
-        self.notes += short_history(desk, book) * self._active
+        self.warnings += short_history(desk, book) * self._active
 
     def next_orders(self) -> pd.DataFrame:
         book, bar = self._book, self._bar

@@ -84,7 +84,7 @@ def _seen(book: Book, overlap: Overlap) -> list[str]:
     }
     names = list(found)
     also = f" The same holds for {listing(names[1:], most=3)}." * (len(names) > 1)
-    return [f"{listing(names[:1])}: {found[names[0]]}{also}"] if found else []
+    return [f"{name}: {found[name]}{also}".removeprefix(": ") for name in names[:1]]
 
 
 def _warn(book: Book, marked: Mask, sentence: str) -> list[str]:

@@ -7,7 +7,7 @@ from vwap_exp._execution.executor import Counts, Mask
 from vwap_exp._execution.files.rows import blame
 from vwap_exp._execution.listings import Listing, Listings
 from vwap_exp.data.calendar import Calendar, Dates
-from vwap_exp.data.options import DAY
+from vwap_exp.data.options import DAY, HOUR
 
 _NEVER = 2**62
 
@@ -29,6 +29,25 @@ def place_orders(orders: pd.DataFrame, listings: Listings, auctions: str, *, liv
     orders[["first", "last", "opens", "closes"]] = placed[1:].T
     orders["date"] = placed[0].astype("datetime64[D]")
     blame(orders, faults != "", faults.__getitem__)
+
+
+def window_doubts(orders: pd.DataFrame, listings: Listings) -> list[str]:
+    """A warning if windows seem to be on another clock than the bars."""
+    dates = orders["date"].to_numpy().astype("datetime64[D]")
+    edges = orders[["opens", "closes"]].to_numpy()
+    for listing, rows in listings.groups(orders):
+        calendar, given = listing.calendar, edges[rows]
+        first = calendar.edges(dates[rows], "start")[:, :1]
+        last = calendar.edges(dates[rows], "end")[:, -1:]
+        stated = np.abs(given) < _NEVER
+        beyond = stated & ((given < first - HOUR) | (given > last + HOUR))
+        in_utc = calendar.timezone == "UTC" and (last - first).max() < DAY
+        if beyond.any() or (in_utc and stated.any() and not listings.zone_given):
+            return [
+                f"Starts and ends were read on the clock of the hours {calendar.hours}, "
+                f"{calendar.clock.describe()}. env.exchange or env.timezone names another."
+            ]
+    return []
 
 
 def _place(orders: pd.DataFrame, listing: Listing, live: bool) -> tuple[Counts, np.ndarray]:

@@ -64,7 +64,8 @@ def _open_orders(saved: SavedPolicy, settings: dict[str, Any], job: Job, out: Pa
     live = go_live({"env": env}, saved.policy, *sources, settings["now"])
     children = live.next_orders()
     _write(children, out)
-    say(*first_notes(live.notes), f"Wrote {out}, for {len(children):,} open orders.")
+    say(*first_notes(live.notes), *live.warnings)
+    say(f"Wrote {out}, for {len(children):,} open orders.")
     if live.problems:
         raise InputError(complaint(live.problems, live.good))
 
