@@ -6,7 +6,8 @@ from pandas.testing import assert_frame_equal
 
 import vwap_exp
 from tests.execution.made_up import DAY, FILLS, ORDERS, four_bars, pretrained, written
-from tests.processes import Process
+from tests.processes import ROOT, Process
+from vwap_exp.data.days import trading_days
 from vwap_exp.data.sample import synthetic_bars
 from vwap_exp.errors import InputError
 from vwap_exp.policies.base import Policy
@@ -131,6 +132,20 @@ def test_a_result_warns_of_bad_rows_shows_in_a_notebook_and_keeps_its_files(home
     assert result.save(home / "out").name == "index.html"
     with pytest.raises(InputError, match="overwrite"):
         result.save(home / "out")
+
+
+@pytest.mark.slow
+def test_a_released_policy_keeps_its_schedule_and_serves_a_window():
+    policy = vwap_exp.load_policy(ROOT / "tests/policies/samples/policy_1_bars.pt")
+    bars = synthetic_bars(22)
+    volume = trading_days(bars, calendar=policy.calendar).volume
+    order, sent = policy.start(volume[:-1]), []
+    for each in volume[-1]:
+        sent.append(order.next_order())
+        order.record(each)
+    assert schedule_day(policy, bars).orders["order"].tolist() == sent
+    part = {"id": 1, "date": "2023-01-31", "side": "buy", "quantity": 900, "end": "14:00"}
+    assert vwap_exp.backtest(policy, bars, pd.DataFrame([part])).orders["filled"][0] == 900
 
 
 @pytest.mark.slow

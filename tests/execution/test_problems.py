@@ -64,7 +64,7 @@ def test_each_bad_fill_is_named_with_its_line_and_takes_its_order_out(tmp_path):
     result = studied(four_bars(), *files)
     assert result.orders[["id", "filled"]].values.tolist() == [["good", 5]]
     assert len(result.problems) == 2 * len(BAD_FILLS) + 1
-    for line, words in enumerate([*BAD_FILLS.values(), "is of no order"]):
+    for line, words in enumerate([*BAD_FILLS.values(), "belongs to none"]):
         assert f"f: line {line + 2}" in result.problems[line]
         assert words in result.problems[line]
 

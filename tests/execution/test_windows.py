@@ -33,6 +33,19 @@ def test_an_order_that_stays_out_of_an_auction_skips_its_bar(given, env, bars):
     assert result.orders["filled"][0] == 1000
 
 
+def test_an_auction_in_a_bar_of_its_own_is_joined_by_name_and_left_alone():
+    bars = synthetic_bars(22)
+    cross = bars.iloc[77::78].assign(volume=200_000, open=bars["close"])
+    cross = cross.assign(time=cross["time"] + pd.Timedelta("5min"), high=cross["open"])
+    bars = pd.concat([bars, cross.assign(low=cross["open"])]).sort_values("time")
+    given = [{}, {"auctions": "none"}, {"end": "16:00"}, {"end": "16:00", "auctions": "close"}]
+    orders = pd.concat([order(date="2023-01-31", id=n, **each) for n, each in enumerate(given)])
+    fill = pd.DataFrame([{"id": 2, "time": "2023-01-31 16:00:02", "quantity": 5}])
+    result = studied(bars, orders, fill.assign(price=bars["close"].iloc[-1]), exchange="XNYS")
+    assert result.details["end"].dt.minute.tolist() == [0, 55, 55, 0]
+    assert result.orders["filled"].tolist() == [0, 0, 5, 0]
+
+
 def test_times_with_a_zone_are_put_on_the_exchanges_clock():
     zoned = order(start=f"{DAY}T15:00Z", end=f"{DAY}T15:30Z").drop(columns="date")
     fill = pd.DataFrame([{"id": "a", "time (UTC)": f"{DAY} 15:10", "quantity": 5, "price": 102}])

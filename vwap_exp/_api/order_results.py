@@ -57,7 +57,8 @@ class OrderResults(Outcome):
 
     def __repr__(self) -> str:
         return "\n".join(
-            each if isinstance(each, str) else each.to_string() for each in self._parts
+            each if isinstance(each, str) else f"{each.to_string(index_names=False)}\n"
+            for each in self._parts
         )
 
     def _repr_html_(self) -> str:
@@ -68,7 +69,7 @@ class OrderResults(Outcome):
 
     @property
     def _parts(self) -> list[str | pd.DataFrame]:
-        left_out = f"{len(self.problems):,} rows were left out: see result.problems."
+        left_out = f"Rows left out of these figures, for their problems: {len(self.problems):,}."
         return [
             f"{words.title(self)}. {words.UNITS}",
             words.summary(self),

@@ -101,8 +101,9 @@ class Desk:
         if self.implied and fills.empty:
             raise InputError(f"{fills.attrs['origin']}: holds no fill. Give one in each row")
         if not self.implied and not fills["symbol"].any():
-            symbols = np.append(self.orders["symbol"], "")
-            fills["symbol"] = symbols[matching.positions(fills, self.orders)]
+            at = matching.positions(fills, self.orders)
+            fills["symbol"] = np.append(self.orders["symbol"], "")[at]
+            blame(fills, (at < 0) & (fills["id"] != ""), matching.NO_ORDER)
         self.listings.name_symbols(fills)
         matching.place_fills(fills, self.listings, self.costs, live=live)
         self.warnings += matching.clock_doubts(fills, self.listings)

@@ -12,6 +12,7 @@ from vwap_exp.data.options import HOUR, MINUTE
 from vwap_exp.market.parameters import Array
 
 SIDES = {1.0: "buy", -1.0: "sell"}
+NO_ORDER = "belongs to none of the orders. Correct it, or add its order"
 
 _FAR_BP = 100  # beyond a bar's range widened by itself, and beyond the stated costs
 _NEAR_BP = 2
@@ -107,7 +108,7 @@ def match(fills: pd.DataFrame, orders: pd.DataFrame) -> Counts:
     if len(fills) and not fills["id"].any():
         _find_ids(fills, orders)
     at = positions(fills, orders)
-    blame(fills, at < 0, "is of no order in the orders. Correct its id, or add the order")
+    blame(fills, at < 0, NO_ORDER)
     if orders.empty:
         return at
     own = orders.iloc[at].set_axis(fills.index)

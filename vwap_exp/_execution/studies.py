@@ -59,11 +59,12 @@ def _stated_fee(book: Book, value: Array | pd.Series) -> Array:
 
 
 def _warnings(desk: Desk, book: Book) -> list[str]:
-    row, _, last = book.windows
-    volume = book.tape.volume[row]
+    row, first, last = book.windows
+    volume = book.tape.volume[row] * book.inside
     full = np.concatenate([np.isin(dates, days.dates) for days, dates in book.upcoming])[row]
     unfinished = book.completed <= last
-    idle = ~(volume * (np.arange(volume.shape[1]) >= last[:, None])).any(1)
+    late = np.arange(volume.shape[1]) >= (last - (last - first) // 5)[:, None]
+    idle = (volume * late).sum(1) <= 0.02 * volume.sum(1)  # A half day may have late prints.
     return [
         *short_history(desk, book),
         *_warn(book, unfinished, "The bars end inside the window of {}: the figures are so far."),

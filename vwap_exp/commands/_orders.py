@@ -4,7 +4,7 @@ from omegaconf import DictConfig
 
 from vwap_exp._api.loading import loading_libraries
 from vwap_exp._api.orders import check_folder, study_orders
-from vwap_exp._api.terminal import say, say_frame
+from vwap_exp._api.terminal import say
 from vwap_exp._config.job import Job
 from vwap_exp._config.settings import resolve
 from vwap_exp.commands._line.entry import run_command
@@ -35,9 +35,6 @@ def _study(cfg: DictConfig, job: Job) -> None:
 
         result = study_orders(settings, settings["policy"], *sources)
     page = result.save(folder, overwrite=True)
-    say(*first_notes(result.notes), "")
-    for part in result._parts:
-        say(part) if isinstance(part, str) else say_frame(part)
-    say(f"Wrote {page}, and its tables beside it.")
+    say(*first_notes(result.notes), "", repr(result), f"Wrote {page}, and its tables beside it.")
     if result.problems:
         raise InputError(complaint(result.problems, len(result.orders)))

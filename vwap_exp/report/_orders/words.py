@@ -52,7 +52,7 @@ def headed(totals: pd.DataFrame) -> pd.DataFrame:
 
 
 def summary(outcome: Outcome) -> pd.DataFrame:
-    return headed(outcome.summary).drop(columns="Orders").rename(index=TRADERS).rename_axis("")
+    return headed(outcome.summary).drop(columns="Orders").rename(index=TRADERS).rename_axis(None)
 
 
 def differences(outcome: Outcome) -> pd.DataFrame:
