@@ -110,7 +110,7 @@ def test_a_mistake_is_refused_and_no_input_is_replaced(home, command, arguments,
     ("settings", "words"),
     [
         ({"env.half_spread": 1}, "env.half_spread_bp"),
-        ({"env.auctions": "some"}, "env.auctions='some'"),
+        ({"env.join_auctions": "some"}, "env.join_auctions='some'"),
         ({"env.catch_up": -1}, "env.catch_up=-1"),
         ({"env.path": "other.csv"}, "give it as an argument"),
     ],

@@ -22,8 +22,8 @@ def clock(result):
     ("given", "env", "bars"),
     [
         ({"auctions": "none"}, {}, ["10:30", "11:00"]),
-        ({}, {"auctions": "close"}, ["10:30", "11:00", "11:30"]),
-        ({"auctions": "open"}, {"auctions": "close"}, ["10:00", "10:30", "11:00"]),
+        ({}, {"join_auctions": "close"}, ["10:30", "11:00", "11:30"]),
+        ({"auctions": "open"}, {"join_auctions": "close"}, ["10:00", "10:30", "11:00"]),
         ({"auctions": "no", "start": "11:00"}, {}, ["11:00"]),
     ],
 )

@@ -68,7 +68,7 @@ class Desk:
         if orders is not None:
             self.orders = frames["orders"]
             self.listings.name_symbols(self.orders)
-            place_orders(self.orders, self.listings, env["auctions"], live=live)
+            place_orders(self.orders, self.listings, env["join_auctions"], live=live)
             self.warnings += window_doubts(self.orders, self.listings)
         if self.fills is not None:
             self.fills = self._matched(self.fills, live, until_now=now is not None)
@@ -155,7 +155,7 @@ class _Readings:
 
 
 def _check(env: Mapping[str, Any]) -> None:
-    check_choice("env.auctions", env["auctions"], AUCTIONS)
+    check_choice("env.join_auctions", env["join_auctions"], AUCTIONS)
     check_number("env.catch_up", env["catch_up"], least=0, most=10_000)
     if env["dayfirst"] is not None:
         check_switch("env.dayfirst", env["dayfirst"])

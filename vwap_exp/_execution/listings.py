@@ -78,13 +78,14 @@ class Listings(dict[str, Listing]):
         self.notes: list[str] = []
         self.zone_given = bool(env.get("timezone") or env.get("exchange"))
         self._failures: dict[str, InputError] = {}
+        self._absent: InputError | None = None  # why the bars hold none of the wanted symbols
         day_options = {key: env.get(key) for key in DAY_KEYS}
         for name, frame in self._series(bars, sorted(wanted - {""}), env):
             try:
                 self[name] = Listing.of(cut_days(frame, calendar=calendar, **day_options))
             except InputError as error:
                 self._failures[name] = error
-        if self._failures and not self and wanted == {""}:
+        if self._failures and not self and not self._absent:
             raise next(iter(self._failures.values()))
         self._skipped = [note for note in self.notes if note.startswith("Skipped")]
         known = dict.fromkeys([*self, *self._failures])
@@ -147,18 +148,18 @@ class Listings(dict[str, Listing]):
         self, bars: Sources, wanted: list[str], env: Mapping[str, Any]
     ) -> Iterator[tuple[str, pd.DataFrame]]:
         options: dict[str, Any] = {key: env.get(key) for key in READER_KEYS}
-        chosen, absent = options.pop("symbol"), None
+        chosen = options.pop("symbol")
         if chosen is None and wanted:
             try:
                 yield from each_symbol(bars, self.notes, symbol=wanted, missing_ok=True, **options)
                 return
             except InputError as error:  # Perhaps the bars are of one symbol, and do not name it.
-                absent = error
+                self._absent = error
         found = each_symbol(bars, self.notes, symbol=chosen or "all", **options)
         # With no symbol to look for, two are enough to show that there are several.
         for name, frame in islice(found, None if chosen else 2):
-            if name and absent:
-                self._failures |= dict.fromkeys(wanted, absent)
+            if name and self._absent:
+                self._failures |= dict.fromkeys(wanted, self._absent)
                 return
             if not name and len(wanted) > 1:
                 raise InputError(
@@ -166,7 +167,7 @@ class Listings(dict[str, Listing]):
                     "add a symbol column to them, or name their file after the symbol"
                 )
             if not name and wanted:
-                name = wanted[0]
+                name, self._absent = wanted[0], None
                 self.notes.append(f"The bars name no symbol: took them for {quote(name)}.")
             if not name and isinstance(bars, str | PathLike) and Path(bars).is_file():
                 name = stem(Path(bars).name)

@@ -7,6 +7,6 @@ defaults:
 # For an order that does not give its own.
 lot: null                # null is 1 where all earlier volumes are whole numbers, else any size.
 max_participation: null  # The most of a bar's volume that can fill, such as 0.1.
-auctions: both           # Those that it takes part in: both, open, close or none.
+join_auctions: both      # Those that it takes part in: both, open, close or none.
 
 catch_up: 15             # Minutes in which a backlog halves, unless impact asks for longer. 0: at once.
