@@ -115,6 +115,10 @@ def test_a_day_of_falls_alone_loses_its_signs(clean):
     assert read_bars(bars.assign(**-bars[PRICES])).equals(bars)
 
 
+def test_the_largest_float_is_no_price(clean):
+    assert read_bars(clean(days=1).replace({"open": {100.0: 1.7e308}}))["open"].isna().iloc[0]
+
+
 def test_the_sign_of_a_trades_size_is_its_side(clean):
     trades = clean(days=1)[["time", "close", "volume"]]
     assert read_bars(trades.assign(volume=trades["volume"] * (-1) ** trades.index)).equals(trades)

@@ -143,6 +143,15 @@ def test_a_folder_is_read_only_as_far_as_it_is_asked(clean, saved, tmp_path, mon
     assert list(symbols(tmp_path, symbol="dd")) == opened == ["DD"]
 
 
+def test_no_symbol_is_given_twice(clean, saved, tmp_path):
+    for name in "AB":
+        saved(clean(days=1), f"{name}.csv")
+    saved(clean(days=1)[:2].assign(symbol="a"), "fills.csv")
+    notes = []
+    assert [len(bars) for _, bars in each_symbol(tmp_path, notes)] == [13, 13]
+    assert "fills.csv: holds a, as another file does" in notes[0]
+
+
 def test_too_many_files_are_refused(saved, tmp_path, monkeypatch):
     monkeypatch.setattr(_folders, "MAX_FILES", 2)
     for name in "abc":

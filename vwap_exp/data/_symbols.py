@@ -15,7 +15,7 @@ from vwap_exp.data._repairs import repaired
 from vwap_exp.data._series import Series, apart_or_joined, by_symbol, gathered
 from vwap_exp.data.reading._folders import File, list_files, names_many, stem
 from vwap_exp.data.reading._parts import Options, Part, Source, blaming, read_parts
-from vwap_exp.data.reading.symbols import _absent, _all_spellings, _choose, _spellings
+from vwap_exp.data.reading.symbols import _absent, _all_spellings, _choose, _key, _spellings
 from vwap_exp.data.reading.times import _EITHER_ORDER, _ORDER_FOUND
 from vwap_exp.errors import InputError
 
@@ -44,19 +44,23 @@ def each_symbol(
     whatever was skipped; only if nothing can be read, or a wanted symbol cannot, is that an error.
     """
     search = _Search(symbol, Options(**reader_options), notes)
-    found = []
+    found: dict[str, str] = {}
     for name, part in search.series(source):
         try:
             with blaming(part.origin):
+                if _key(name) in found:
+                    raise InputError(f"holds {name}, as another file does. Join them, or move one")
                 bars = repaired(part, search.options)
         except InputError as error:
             search.failures.append(error)
         else:
-            found.append(name)
+            found[_key(name)] = name
             yield name, bars
     wanted = search.wanted or []
     missing = [
-        name for name, own in zip(wanted, _all_spellings(wanted, found), strict=True) if not own
+        name
+        for name, own in zip(wanted, _all_spellings(wanted, found.values()), strict=True)
+        if not own
     ]
     if not found or (missing and not missing_ok):
         if search.failures:

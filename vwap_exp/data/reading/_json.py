@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
@@ -90,20 +90,21 @@ def _documents(text: str, *, mended: bool = False) -> list[Any]:
 
 
 def _likeness(table: Found) -> tuple[int, int]:
-    first = list(_text(column[0] for column in table.columns))
-    return max(count_known(table.names), 4 * lines.is_bar(first) * (not table.names)), len(
-        table.columns[0]
-    )
+    """Bare rows of bars count as four known names. The longer of two equals is the better."""
+    bare = not table.names and lines.is_bar([_cell(column[0]) for column in table.columns])
+    return 4 if bare else count_known(table.names), len(table.columns[0])
 
 
 def _shape(table: Found) -> object:
     return sorted(table.names) or len(table.columns)
 
 
-def _text(cells: Any) -> pd.Series:
-    texts = [
-        cell if isinstance(cell, str) else str(cell) * isinstance(cell, bool) for cell in cells
-    ]
+def _cell(value: object) -> str:
+    return value if isinstance(value, str) else str(value) if isinstance(value, bool) else ""
+
+
+def _text(cells: Iterable[object]) -> pd.Series:
+    texts = list(map(_cell, cells))
     try:
         return pd.Series(texts, dtype="str")
     except UnicodeError:  # JSON can spell half of a character.
@@ -179,7 +180,7 @@ def _rows(rows: list[Any], symbol: str) -> Found:
     check_size(rows=len(rows), columns=len(rows[0]))
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list) or len(row) != len(rows[0]):
-            if lines.is_bar(list(_text(rows[0]))):
+            if lines.is_bar(list(map(_cell, rows[0]))):
                 raise InputError(
                     f"row {number} does not have the {len(rows[0])} cells of row 1. "
                     "Complete or remove it"

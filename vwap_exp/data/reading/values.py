@@ -1,5 +1,6 @@
 """The prices and volumes of a table, and what to do where one is missing."""
 
+import numpy as np
 import pandas as pd
 
 from vwap_exp.data.reading.columns import VALUES
@@ -7,6 +8,7 @@ from vwap_exp.data.reading.numbers import find_decimal, read_numbers
 from vwap_exp.data.reading.table import Table
 
 SIZES = ("volume", "down")
+_LARGEST = 1e100
 
 
 def read_values(
@@ -15,6 +17,7 @@ def read_values(
     fields = {name: fields[name] for name in (*VALUES, "down") if name in fields}
     decimal = decimal or find_decimal(table, fields, notes)
     values = {name: read_numbers(table, position, decimal) for name, position in fields.items()}
+    values = {name: _known(numbers) for name, numbers in values.items()}
     bars = _without_idle_rows(table, pd.DataFrame(values, copy=False), notes)
     for name, position in fields.items():
         missing = bars[name].isna()
@@ -32,6 +35,12 @@ def read_values(
     if "down" in bars:
         bars["volume"] += bars.pop("down")
     return bars
+
+
+def _known(numbers: pd.Series) -> pd.Series:
+    """Some feeds write the largest float where they have no value."""
+    absurd = np.abs(numbers.to_numpy()) > _LARGEST
+    return numbers.mask(absurd) if absurd.any() else numbers
 
 
 def _are_sides(bars: pd.DataFrame, negative: pd.Series) -> bool:
