@@ -14,7 +14,7 @@ from vwap_exp.market._frictions import within_limits
 from vwap_exp.market.parameters import Array, Market
 from vwap_exp.market.parts import Effect, Moment
 from vwap_exp.market.paths import Paths
-from vwap_exp.market.state import State
+from vwap_exp.market.state import A, State
 
 
 class Step(NamedTuple):
@@ -24,11 +24,11 @@ class Step(NamedTuple):
     reward: Array
 
 
-def limit(market: Market, speed: Array, volume: Array) -> Array:
+def limit(market: Market, speed: A, volume: A) -> A:
     """The speed that is traded when this one is wanted. The mandate's limits have the last word."""
     for part in market.parts:
         speed = part.limit(market, speed, volume)
-    traded: Array = within_limits(market, speed, volume)
+    traded: A = within_limits(market, speed, volume)
     return traded
 
 
