@@ -142,6 +142,11 @@ def test_seconds_after_midnight_need_a_date(seconds):
     assert list(times.dt.total_seconds()) == pytest.approx(seconds)
 
 
+def test_a_week_from_midnight_to_midnight_is_not_misdated(clean):
+    bars = clean(sessions=[(0, 17), (18, 24)])
+    assert read_bars(bars).equals(bars)
+
+
 def test_misdated_nights_with_nothing_to_tell_them_by_name_the_doubt(clean):
     bars = clean(sessions=[(0, 2.5), (9, 15), (21, 24)]).assign(**dict.fromkeys(PRICES, 5.0))
     assert "nothing shows whether" in read_bars(bars).attrs["notes"][0]

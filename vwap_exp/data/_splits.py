@@ -144,8 +144,8 @@ def _note(date: np.datetime64, ratio: float, *, taken: bool) -> str:
     if not taken:
         return (
             f"On {date} the price moved as after a {terms} exchange of shares, but the later "
-            f"volume did not, so it was read as a real move. "
-            f"If it was none: env.splits='{{{date}:{shares}}}'"
+            "volume did not, so it was read as a real move. "
+            f"If it was not one: env.splits='{{{date}:{shares}}}'"
         )
     return (
         f"A {terms} {'reverse ' * (ratio < 1)}split on {date}: later days are measured in the "

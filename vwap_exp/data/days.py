@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from vwap_exp.checks import check_number
 from vwap_exp.data._cut import Cut, cut_days
+from vwap_exp.data._keys import READER_KEYS
 from vwap_exp.data._splits import Splits
 from vwap_exp.data._symbols import Sources
 from vwap_exp.data.bars import read_bars
@@ -127,38 +128,10 @@ class Split(NamedTuple):
     test: TradingDays
 
 
-def load_days(
-    path: Sources,
-    *,
-    start: DateLike | None = None,
-    end: DateLike | None = None,
-    hours: str | list[str] | None = None,
-    timezone: str | None = None,
-    bar: str | None = None,
-    calendar: Calendar | None = None,
-    exchange: str | None = None,
-    auctions: bool | None = None,
-    bar_price: str | None = None,
-    splits: Splits = None,
-    hours_before: DateLike | None = None,
-    **reader_options: Any,
-) -> TradingDays:
-    """`trading_days` of a file or a DataFrame. Any other option goes to `read_bars`."""
-    bars = read_bars(path, **reader_options)
-    return trading_days(
-        bars,
-        start=start,
-        end=end,
-        hours=hours,
-        timezone=timezone,
-        bar=bar,
-        calendar=calendar,
-        exchange=exchange,
-        auctions=auctions,
-        bar_price=bar_price,
-        splits=splits,
-        hours_before=hours_before,
-    )
+def load_days(path: Sources, **options: Any) -> TradingDays:
+    """`trading_days` of a file or a DataFrame. It takes the options of `read_bars` too."""
+    bars = read_bars(path, **{key: options.pop(key) for key in READER_KEYS if key in options})
+    return trading_days(bars, **options)
 
 
 def trading_days(

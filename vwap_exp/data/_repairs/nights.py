@@ -33,7 +33,9 @@ def sorted_nights(bars: pd.DataFrame, known: Known) -> pd.DataFrame:
     mondays = dawn["last"].notna() & (dawn.index.to_series().dt.day_of_week == 0)
     fridays = evening["last"].notna() & (dawn.index.to_series().dt.day_of_week == 4)
     if crosses and mondays.any() and fridays.any():
-        turn = _DAWN if after > before and not clocks.between(_DAWN, _DAWN + _HOUR).any() else dusk
+        if after > before and clocks.between(_DAWN, _DAWN + _HOUR).any():
+            return bars  # It trades round the clock, and its week happens to turn at midnight.
+        turn = _DAWN if after > before else dusk
         if before == after:
             known.notes.append(
                 "The nights are misdated, and nothing shows whether a date's night comes before "

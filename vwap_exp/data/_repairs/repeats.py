@@ -73,9 +73,8 @@ def _second_hour(bars: pd.DataFrame) -> pd.Series:
     if times.tz is not None or "open" not in bars:
         return pd.Series(False, bars.index)
     night = (times.day_of_week == 6) & (times.hour < 4) & times.month.isin([3, 4, 10, 11])
-    return night & (bars["open"][night].groupby(bars["time"]).transform("nunique") > 1).reindex(
-        bars.index, fill_value=False
-    )
+    opens = bars["open"].where(night).groupby(bars["time"]).transform("nunique")
+    return night & (opens > 1)
 
 
 def _refuse_instruments(bars: pd.DataFrame, earlier: pd.Series) -> None:

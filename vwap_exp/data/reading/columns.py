@@ -179,7 +179,7 @@ def _is_clock(table: Table, position: int | None) -> bool:
 
 def _settled(table: Table, field: str, found: list[int]) -> bool:
     """Whether the columns that claim a field agree. If not, only an optional field may go."""
-    if all(table.sample(position).equals(table.sample(found[0])) for position in found):
+    if all(table.sample(position).equals(table.sample(found[0])) for position in found[1:]):
         return True
     if field in ("close", "volume"):
         rivals = listing([table.names[position] for position in found])

@@ -27,6 +27,11 @@ STAMP = (
     rf"(?i)^(?:{_WEEKDAY},? +)?(?P<date>{_DATE})(?:\.0$|[, ]*\(?{_WEEKDAY}\)?)?"
     r"[-TD_,;: ]*(?P<clock>(?:[\d上下午오].*)?)$"
 )
+# The usual part of that. Arrow runs a short pattern several times as fast.
+_PLAIN_STAMP = (
+    r"^(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|(?:19|20)\d\d[01]\d[0-3]\d)"
+    r"[T ](?P<clock>\d.*)$"
+)
 # Not 1.7E+12, which is what a spreadsheet leaves after it has dropped the last digits.
 EPOCH = r"(?:[12][0-9]|[3-9])[0-9]{8}(?:[0-9]{3}){0,3}(?:[.,][0-9]+)?|[1-9]\.[0-9]*e\+(?:09|1[258])"
 SERIAL = r"[2-6][0-9]{4}(?:[.,][0-9]+)?"  # A spreadsheet's days since 1899.
@@ -45,6 +50,16 @@ def extract(cells: pd.Series, pattern: str) -> pd.DataFrame:
     found = pc.extract_regex(pa.array(cells, pa.large_string()), pattern)
     parts = zip(found.type.names, found.flatten(), strict=True)
     return pd.DataFrame({name: pd.array(part, "str") for name, part in parts}, index=cells.index)
+
+
+def _split_stamps(cells: pd.Series) -> pd.DataFrame:
+    """The `date` and the `clock` of each cell."""
+    parts = extract(cells, _PLAIN_STAMP)
+    if (others := parts["date"].isna()).all():
+        return extract(cells, STAMP)
+    if others.any():
+        parts[others] = extract(cells[others], STAMP)
+    return parts
 
 
 def date_readings(dates: pd.Series) -> dict[str, pd.Series]:

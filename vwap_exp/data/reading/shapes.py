@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vwap_exp.data.reading.clocks import _HALF, DAY_FRACTION, NO_DATE, parse_clocks
-from vwap_exp.data.reading.dates import EPOCH, STAMP, extract, is_stamp
+from vwap_exp.data.reading.dates import EPOCH, _split_stamps, is_stamp
 from vwap_exp.data.reading.numbers import is_number, parse_numbers
 from vwap_exp.data.reading.table import Table
 
@@ -34,7 +34,7 @@ def holds_dates(table: Table, position: int) -> bool:
     cells = table.sample(position)
     if usually(cells.str.fullmatch(r"\d{4}-\d\d-\d\d[T ](?:0[1-9]|1\d|2[0-3]):.*")):
         return False  # The usual case, told quickly.
-    clocks = extract(cells, STAMP)["clock"].replace("", "0:00").dropna()
+    clocks = _split_stamps(cells)["clock"].replace("", "0:00").dropna()
     if clocks.empty:
         return mostly(cells, r"\d{5,6}(?:\.0+)?")
     return usually(parse_clocks(clocks)["seconds"] == 0, share=0.9)
@@ -86,5 +86,5 @@ def _finest_unit(table: Table, position: int) -> int:
         whole = digits.str.fullmatch(r"\d{10}0*").all()
         seconds = digits.str[:10].astype(int) if whole else digits.str.len() * np.nan
     else:
-        seconds = parse_clocks(extract(cells, STAMP)["clock"].fillna(""))["seconds"]
+        seconds = parse_clocks(_split_stamps(cells)["clock"].fillna(""))["seconds"]
     return next((unit for unit in (60, 1) if (seconds % unit == 0).all()), 0)

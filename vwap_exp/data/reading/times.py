@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from vwap_exp.data.reading import clocks
-from vwap_exp.data.reading.dates import EPOCH, SERIAL, STAMP, YEARS, date_readings, extract
+from vwap_exp.data.reading.dates import (
+    EPOCH,
+    SERIAL,
+    YEARS,
+    _split_stamps,
+    date_readings,
+)
 from vwap_exp.data.reading.shapes import mostly
 from vwap_exp.data.reading.table import Table, option
 
@@ -91,7 +97,7 @@ def _from_text(
     if mostly(sample, r"\d{6}"):
         cells = cells.str.replace(r"^(\d\d)(\d\d)(\d\d)$", r"\1/\2/\3", regex=True)
     codes, distinct = _distinct(cells) if sample.nunique() < len(sample) else (slice(None), cells)
-    parts = extract(distinct, STAMP).replace({"clock": {"": "0:00"}})  # Midnight may be left off.
+    parts = _split_stamps(distinct).replace({"clock": {"": "0:00"}})  # Midnight may be left off.
     if len(distinct) < len(cells):
         parts = parts.astype("category").iloc[codes]
     parts = parts.set_axis(cells.index)
