@@ -145,6 +145,9 @@ def test_seconds_after_midnight_need_a_date(seconds):
 def test_a_week_from_midnight_to_midnight_is_not_misdated(clean):
     bars = clean(sessions=[(0, 17), (18, 24)])
     assert read_bars(bars).equals(bars)
+    true = clean(sessions=[(-6, 17)])
+    dated = true["time"].mask(true["time"].dt.hour >= 18, true["time"] + pd.Timedelta("1D"))
+    assert read_bars(true.assign(time=dated).sort_values("time")).equals(true)
 
 
 def test_misdated_nights_with_nothing_to_tell_them_by_name_the_doubt(clean):

@@ -27,13 +27,17 @@ def sorted_nights(bars: pd.DataFrame, known: Known) -> pd.DataFrame:
         for name, rows in parts.items()
     }
     dawn, day, evening = (frame.reindex(dates.unique()) for frame in prices.values())
-    before, after = _votes(day, evening["first"], dawn["last"].fillna(evening["last"]))
+    if unbroken := clocks.between(_DAWN, _DAWN + _HOUR).any():  # The small hours join the day.
+        day["first"], closes = dawn["first"].fillna(day["first"]), evening["last"]
+    else:
+        closes = dawn["last"].fillna(evening["last"])
+    before, after = _votes(day, evening["first"], closes)
     # A night that crosses midnight leaves no small hours on a Monday, if it is dated truly.
     crosses = clocks.max() >= 23.5 * _HOUR and clocks.min() <= 0.5 * _HOUR
     mondays = dawn["last"].notna() & (dawn.index.to_series().dt.day_of_week == 0)
     fridays = evening["last"].notna() & (dawn.index.to_series().dt.day_of_week == 4)
     if crosses and mondays.any() and fridays.any():
-        if after > before and clocks.between(_DAWN, _DAWN + _HOUR).any():
+        if after > before and unbroken:
             return bars  # It trades round the clock, and its week happens to turn at midnight.
         turn = _DAWN if after > before else dusk
         if before == after:
