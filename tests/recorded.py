@@ -15,8 +15,12 @@ BRIEFLY = ("trainer.max_epochs=2", "algo.updates_per_epoch=10")
 
 
 @cache
-def sample_days(count=250, bar="30min"):
-    return trading_days(synthetic_bars(count), bar=bar)
+def sample_days(count=250, bar="30min", seed=0):
+    return trading_days(synthetic_bars(count, seed), bar=bar)
+
+
+def sample_panel(symbols=3, count=100):
+    return {f"S{seed}": sample_days(count, seed=seed) for seed in range(symbols)}
 
 
 @cache
@@ -31,6 +35,10 @@ def problem_of(days=None, **changes):
 
 def policy_of(problem, *overrides):
     return prepare([*BARS, *(overrides or BRIEFLY)], problem=problem).fit().policy
+
+
+def pooled_problem(days=None, **changes):
+    return problem_of(days or sample_panel(), _pooled=True, **changes)
 
 
 @cache

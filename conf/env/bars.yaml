@@ -10,6 +10,7 @@ folds: 1                 # Walk-forward: the test dates in this many blocks, eac
 fold: null               # Train and test only this block, from 1. A sweep over it makes each a job.
 objective: vwap          # The day's volume curve; slippage, in bp; or participation, the paper's.
 start_from: auto         # scratch, pretrained, or a pooled policy's file. auto: pretrained if short.
+refit: true              # Then train again, on the validation days too, if under 10,000 days train.
 
 side: sell               # Or buy.
 quantity: null           # Each day's order, in the file's unit of volume. null: about 1% of a day.

@@ -19,8 +19,8 @@ class PreparedRun:
     def __init__(self, problem: Problem, settings: dict[str, Any]) -> None:
         self.problem, self.settings = problem, settings
         self.rows: list[Row] = []
-        self._earlier: list[Any] = []  # the policies of earlier folds
-        self._earlier_costs: list[Row] = []
+        self._further: dict[str, Any] = {}  # the policies of the further problems
+        self._further_costs: list[Row] = []
         with working(settings["threads"]):
             learner, network = (build(group, settings[group]) for group in ("algo", "network"))
             check_trainer(settings)
@@ -29,34 +29,33 @@ class PreparedRun:
 
     @property
     def policy(self) -> Any:
-        return _completed(self.problem)._after(self._earlier, self.training.policy)
+        return _completed(self.problem)._joined(self.training.policy, self._further)
 
     def summary(self) -> Row:
-        """What the run has cost, in all its folds."""
-        earlier = self._earlier_costs
-        own = self.training.summary()
-        return {key: value + sum(each[key] for each in earlier) for key, value in own.items()}
+        """What the run has cost, with its further problems."""
+        own, further = self.training.summary(), self._further_costs
+        return {key: value + sum(each[key] for each in further) for key, value in own.items()}
 
     def fit(
         self,
         name: str | None = None,
         on_epoch: Callable[[Row], None] = lambda row: None,
-        checkpoints: Callable[[int | None], Checkpointer] | None = None,
+        checkpoints: Callable[[str], Checkpointer] | None = None,
+        stage: str = "",
     ) -> Self:
         """A run with a `name` may tell of its progress in lines. Any run may show a bar.
 
-        Under walk-forward the run's own policy, which is the last fold's, is trained first.
-        `checkpoints` gives the keeper of an earlier fold's file by its number, or of the run's.
+        It goes on to the problem's further ones. `checkpoints` gives each `stage` its own file.
         """
-        self._fit(name, on_epoch, checkpoints and checkpoints(None))
-        self._earlier, self._earlier_costs = [], []
-        for number, problem in _completed(self.problem)._earlier_folds().items():
-            fold = PreparedRun(problem, self.settings)
-            label = name and f"{name}, fold {number}"
-            fold._fit(label, lambda row: None, checkpoints and checkpoints(number))
-            with working(self.settings["threads"]):
-                self._earlier.append(fold.training.policy)
-            self._earlier_costs.append(fold.training.summary())
+        label = f"{name}, {stage}" if name and stage else name
+        self._fit(label, on_epoch, checkpoints(stage) if checkpoints else None)
+        self._further, self._further_costs = {}, []
+        with working(self.settings["threads"]):
+            for part, problem in _completed(self.problem)._further(self.training.policy).items():
+                run = PreparedRun(problem, self.settings)
+                run.fit(name, checkpoints=checkpoints, stage=f"{stage} {part}".strip())
+                self._further[part] = run.policy
+                self._further_costs.append(run.summary())
         return self
 
     def _fit(

@@ -33,7 +33,9 @@ def progress(name: str | None, epochs: int, enabled: bool) -> Iterator[Callable[
     else:
         yield _at_most_every(
             _LINE_SECONDS,
-            lambda row: say(f"{name}: epoch {row['epoch']:.0f}/{epochs}, {_score(row)}"),
+            lambda row: say(
+                f"{name}: epoch {row['epoch']:.0f}/{epochs}, {_score(row)}".rstrip(", ")
+            ),
         )
 
 

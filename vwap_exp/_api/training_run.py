@@ -55,8 +55,8 @@ def train_and_record(problem: Problem, wanted: Record, address: Address, job: Jo
 def _fit(prepared: PreparedRun, run: TrackedRun, job: Job) -> None:
     path, seconds = run.folder.checkpoint, prepared.settings["checkpoint_seconds"]
 
-    def checkpoints(fold: int | None) -> Checkpointer:
-        own = path if fold is None else path.with_name(f"fold_{fold}.ckpt")
+    def checkpoints(stage: str) -> Checkpointer:
+        own = path.with_stem(stage.replace(" ", "_")) if stage else path
         return Checkpointer(own, seconds, run.save_curves)
 
     name = run.record.name if job.is_command else None

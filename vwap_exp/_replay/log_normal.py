@@ -6,8 +6,9 @@ from vwap_exp._replay.planning import _ALMOST_ALL
 from vwap_exp._replay.signals import MEMORY_DAYS
 from vwap_exp.market.parameters import Array
 
-_BAND = 0.06  # in days: bars further apart share only the day's factor
-_FLOOR = 0.1  # of a mean bar, added before the logarithm so that an empty bar has one
+_BAND = 0.2  # in days: bars further apart share only the day's factor
+# Of a mean bar, added before the logarithm so that an empty bar has one: more, if many are empty.
+_FLOOR, _FLOOR_IF_EMPTY = 0.1, 2.0
 _MOST_BARS = 1500  # The covariance is bars × bars. More are summed in runs.
 
 
@@ -19,7 +20,8 @@ def log_normal_plan(volume: Array, first: int) -> Array:
         coarse = log_normal_plan(np.add.reduceat(volume, edges[:-1], axis=1), first)
         return np.stack([np.interp(np.arange(1, bars + 1), edges, [0, *day]) for day in coarse])
 
-    floor = _FLOOR * _recent_mean(volume.mean(1))[:, None] + 1e-300
+    share = _FLOOR + _FLOOR_IF_EMPTY * np.mean(volume[:first] == 0)
+    floor = share * _recent_mean(volume.mean(1))[:, None] + 1e-300
     logs = np.log(volume + floor)
     level = _recent_mean(logs.mean(1))[:, None]
     profile = (logs - level)[1:first].mean(0)

@@ -30,7 +30,7 @@ class VolumeCurve:
     def fit(cls, volume: Array) -> Self:
         """`volume` is [days, bars], oldest first, as everywhere in this file."""
         shares = (volume / volume.sum(1, keepdims=True)).mean(0)
-        return cls(tuple(shares.tolist()), _level(volume[-MEMORY_DAYS:]))
+        return cls(tuple(shares.tolist()), _level(volume[-MEMORY_DAYS:].sum(1)))
 
     @property
     def remaining(self) -> Array:
@@ -56,16 +56,24 @@ def remaining_shares(volume: Array) -> Array:
 
 def outlook(curve: VolumeCurve, volume: Array, first: int) -> Outlook:
     """The signals of the days from `first` on. Row i uses earlier days, and bars before i."""
-    days = [
-        _from_earlier_days(curve, volume[max(0, day - MEMORY_DAYS) : day])
-        for day in range(first, len(volume))
-    ]
-    levels, carried = (np.stack(each, axis=-1) for each in zip(*days, strict=True))
+    read = max(0, first - MEMORY_DAYS)
+    volume, first = volume[read:], first - read
+    levels = _levels(curve, volume, first)
+    carried = _from_earlier_days(curve, volume, first, levels)
     relative, expected = volume[first:].T / levels, curve.expected[:, None]
-    speed = len(relative) * _known_next(relative, at_open=expected[0, 0])
+    speed = _speed(curve, relative)
     remaining = np.append(curve.remaining, 0.0)[:, None]
     columns = np.broadcast_arrays(remaining, speed, *_from_today(relative, expected), *carried)
     return Outlook(speed, np.stack(columns, axis=-1))
+
+
+def speeds(curve: VolumeCurve, volume: Array, first: int) -> Array:
+    """The outlook's speed alone."""
+    return _speed(curve, volume[first:].T / _levels(curve, volume, first))
+
+
+def _speed(curve: VolumeCurve, relative: Array) -> Array:
+    return len(relative) * _known_next(relative, at_open=curve.expected[0])
 
 
 def _from_today(volume: Array, expected: Array) -> list[Array]:
@@ -80,24 +88,36 @@ def _from_today(volume: Array, expected: Array) -> list[Array]:
     return [_known_next(each) for each in (so_far, np.maximum(so_far, 0), latest, mean)]
 
 
-def _from_earlier_days(curve: VolumeCurve, earlier: Array) -> tuple[float, Array]:
-    """The level; then the surprises of yesterday and its last quarter, and the curve's drift."""
-    bars = earlier.shape[1]
-    signals = np.zeros((3, bars + 1))
-    if len(earlier) == 0:
-        return curve.level, signals
-    level = _level(earlier)
-    signals[0] = _surprise(earlier[-1].sum(), level)
-    signals[1] = _surprise(earlier[-1], level * curve.expected)[bars * 3 // 4 :].mean()
-    static = curve.remaining
-    drift = _DAY_WEIGHTS[-len(earlier) :] @ (remaining_shares(earlier) - static)
-    signals[2, :-1] = _logit(static + drift / _DAY_WEIGHTS.sum()) - _logit(static)
-    return level, signals
+def _from_earlier_days(curve: VolumeCurve, volume: Array, first: int, levels: Array) -> Array:
+    """The surprises of yesterday and of its last quarter, and the curve's drift."""
+    bars, static = volume.shape[1], curve.remaining
+    signals = np.zeros((3, bars + 1, len(levels)))
+    days = range(max(first, 1), len(volume))  # The first has no past, and so no surprise.
+    if not days:
+        return signals
+    known, yesterday = slice(days.start - first, None), volume[days.start - 1 : -1]
+    signals[0, :, known] = _surprise(yesterday.sum(1), levels[known])
+    late = _surprise(yesterday, levels[known, None] * curve.expected)[:, bars * 3 // 4 :]
+    signals[1, :, known] = late.mean(1)
+    errors = remaining_shares(volume) - static
+    drift = np.stack(
+        [_DAY_WEIGHTS[-day:] @ errors[max(0, day - MEMORY_DAYS) : day] for day in days]
+    )
+    signals[2, :-1, known] = (_logit(static + drift / _DAY_WEIGHTS.sum()) - _logit(static)).T
+    return signals
 
 
-def _level(volume: Array) -> float:
+def _levels(curve: VolumeCurve, volume: Array, first: int) -> Array:
+    """Of each day from `first` on, by the days before it."""
+    totals = volume.sum(1)
+    earlier = (totals[max(0, day - MEMORY_DAYS) : day] for day in range(first, len(volume)))
+    return np.array([_level(each) if len(each) else curve.level for each in earlier])
+
+
+def _level(totals: Array) -> float:
     """A weighted geometric mean of the days' volumes."""
-    return float(np.exp(np.average(np.log(volume.sum(1)), weights=_DAY_WEIGHTS[-len(volume) :])))
+    weights = _DAY_WEIGHTS[-len(totals) :]
+    return float(np.exp((np.log(totals) * weights).sum() / weights.sum()))
 
 
 def _logit(share: Array) -> Array:

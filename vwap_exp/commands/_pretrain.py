@@ -28,7 +28,7 @@ CREDITS = {
     "india": "5 Indian shares: github.com/algo-trading-kjsce/trading at ba111f5, MIT licence",
 }
 SETTINGS = (
-    *("env=bars", "env.path=null", "env.start_from=scratch", "algo=pathwise"),
+    *("env=bars", "env.path=null", "env.start_from=scratch", "env.refit=false", "algo=pathwise"),
     "algo.weight_decay=1.5",  # What a larger or freer network learns does not carry over.
 )
 # Each symbol is seen in bars of these lengths, and in histories of at most so many days.
@@ -44,13 +44,15 @@ def pretrain(
     env = {key: value for key, value in settings["env"].items() if key not in (*FILE_KEYS, "path")}
     problem = RecordedProblem(symbols, seed=settings["seed"], _pooled=True, **env)
     dates = np.unique(np.concatenate([days.dates for days in symbols.values()]))
-    problem._turn_to(Fold(1, dates, dates[-20:], dates[-1:]))
+    problem._turn_to([Fold(1, dates, dates[-20:], dates[-1:])])
     policy = PreparedRun(problem, settings).fit("pretrained").policy
 
     marks = np.unique(np.concatenate([marks_of(days) for days in symbols.values()], axis=1))
-    policy = replace(policy, rules=OrderRules("sell", 1.0, None, None), marks=tuple(marks.tolist()))
+    policy = replace(
+        policy, validated={}, rules=OrderRules("sell", 1.0, None, None), marks=tuple(marks.tolist())
+    )
     kept = {key: value for key, value in settings.items() if key != "tracking"}
-    env = settings["env"] | {"start_from": "auto"}
+    env = settings["env"] | {"start_from": "auto", "refit": True}
     return policy, kept | {"env": env, "credits": list(CREDITS.values())}
 
 

@@ -46,7 +46,10 @@ class CurveCourse:
 
 
 class PooledCourse:
-    """For the pooled network. `start` is the policy that it adds to, if any."""
+    """For the pooled network. `start` is the policy that it adds to, if any.
+
+    A refit trains on the validation days too, so it has no validation of its own.
+    """
 
     def __init__(
         self,
@@ -56,7 +59,9 @@ class PooledCourse:
         market: UnitMarket,
         rules: OrderRules,
         start: PooledPolicy | None,
+        refitting: bool,
     ) -> None:
+        self._refitting = refitting
         self._panel, self._fold, self._objective = panel, fold, objective
         self._market, self._rules, self._start = market, rules, start
         # One symbol's policy reads volumes alone, as `start` and the MLflow model give it no more.
@@ -64,13 +69,15 @@ class PooledCourse:
 
     @cached_property
     def source(self) -> PooledDays:
-        pool = Pool.of(self._panel.on(self._fold.train), self._objective, self._dated)
+        train, validation = self._fold.train, self._fold.validation
+        dates = np.union1d(train, validation) if self._refitting else train
+        pool = Pool.of(self._panel.on(dates), self._objective, self._dated)
         market = replace(self._market, steps=pool.volume.shape[1])
         return PooledDays(market, pool, self._start and self._start._inform)
 
     def test(self, policy: Policy) -> dict[str, float]:
         assert isinstance(policy, NeuralPolicy)
-        return self._validation.scores(self._whole(policy))
+        return {} if self._refitting else self._validation.scores(self._whole(policy))
 
     def scores(self, policy: PooledPolicy) -> dict[str, float]:
         """Of any pooled policy, wherever it was trained."""
@@ -82,9 +89,12 @@ class PooledCourse:
         They may add what was learned to a starting policy, or go back towards the usual curve.
         """
         whole = self._whole(policy)
+        if self._refitting:
+            return whole
         if self._start:
             whole = self._validation.surest([_keeping(whole, share) for share in _SHARES])
-        return self._validation.surest([replace(whole, trust=share) for share in _SHARES[::-1]])
+        chosen = self._validation.surest([replace(whole, trust=share) for share in _SHARES[::-1]])
+        return replace(chosen, validated=self._validation.scores(chosen))
 
     def _whole(self, policy: NeuralPolicy) -> PooledPolicy:
         first = next(iter(self._panel.symbols.values()))
@@ -145,6 +155,11 @@ class _PooledValidation:
         squares = (done - pool.market_done) ** 2
         costs = pool.risk * squares + self._impact * np.diff(done, prepend=0) ** 2
         return squares.mean(1, where=self._inside), costs.mean(1, where=self._inside)
+
+
+def refitted(validated: PooledPolicy, refit: PooledPolicy) -> PooledPolicy:
+    """The refit's weights, with all that the validation days chose and found."""
+    return replace(validated, neural=_keeping(refit, float(validated._actor.aim.kept)).neural)
 
 
 def _thinned(chosen: list[Upcoming]) -> list[Upcoming]:

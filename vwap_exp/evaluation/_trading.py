@@ -14,12 +14,13 @@ from vwap_exp._replay.days import UnitMarket, replay
 from vwap_exp._replay.log_normal import log_normal_plan
 from vwap_exp._replay.planning import Planner, Upcoming, Windows
 from vwap_exp._replay.rivals import RECENT, STATIC
-from vwap_exp._replay.signals import VolumeCurve
+from vwap_exp._replay.signals import VolumeCurve, speeds
 from vwap_exp.data.days import TradingDays
 from vwap_exp.evaluation._panel import training_days
 from vwap_exp.evaluation.backtest import Backtest, Impacts
 from vwap_exp.evaluation.validation import Validation
 from vwap_exp.market.parameters import Array
+from vwap_exp.market.paths import Paths
 from vwap_exp.policies._own import OwnPolicy
 from vwap_exp.policies._pooled import PooledPlanner, PooledPolicy
 from vwap_exp.policies.bar_policy import BarPolicy
@@ -58,7 +59,8 @@ class Stretch:
         else:
             learned = self.suited(policy).plan(volume, self.first)
         validation = self._validation(self._market("vwap"))
-        fitted = market.calibrated(replay(market, self.curve, volume[: self.first], first=1))
+        past = speeds(self.curve, volume[: self.first], first=1)
+        fitted = market.calibrated(Paths(np.zeros_like(past[1:]), past, past[..., None]))
         paths = replay(market, self.curve, volume, self.first)
         return {
             "learned": learned,

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -64,12 +64,12 @@ class _BaseProblem(ABC):
         """The policy to save and to score, given the learner's."""
         return policy
 
-    def _earlier_folds(self) -> "Mapping[int, _BaseProblem]":
-        """Under walk-forward, the problems that need policies of their own, by number."""
+    def _further(self, policy: Any) -> "Mapping[str, _BaseProblem]":
+        """The problems to train on once this one has its policy, such as earlier folds, by name."""
         return {}
 
-    def _after(self, earlier: Sequence[Any], policy: Any) -> Any:
-        """The policy of the whole run, given those of the earlier folds."""
+    def _joined(self, policy: Any, further: Mapping[str, Any]) -> Any:
+        """The policy of the whole run, given those of the further problems."""
         return policy
 
     def _stopping_rule(self, target_regret: float) -> Callable[[Policy], bool]:

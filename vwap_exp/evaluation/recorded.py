@@ -14,10 +14,10 @@ from vwap_exp._progress import Track, silently
 from vwap_exp._replay.days import OBJECTIVES, UnitMarket
 from vwap_exp._replay.signals import VolumeCurve
 from vwap_exp._sources import absolute
-from vwap_exp.checks import check_choice, check_count
+from vwap_exp.checks import check_choice, check_count, check_switch
 from vwap_exp.data.days import Split, TradingDays
 from vwap_exp.errors import InputError
-from vwap_exp.evaluation._courses import CurveCourse, PooledCourse
+from vwap_exp.evaluation._courses import CurveCourse, PooledCourse, refitted
 from vwap_exp.evaluation._panel import Fold, Panel, listed, training_days
 from vwap_exp.evaluation._trading import Stretch, backtests, in_lots
 from vwap_exp.evaluation.backtest import BASIS_POINTS, Backtest, Impacts
@@ -41,6 +41,8 @@ USUAL_ORDER = 0.01  # of a day's volume, when no quantity is given
 
 # Training starts from the pretrained policy with fewer days over all symbols, or fewer dates.
 _ENOUGH_DAYS, _ENOUGH_DATES = 200, 60
+_PLENTY_OF_DAYS = 10_000  # With more, a refit is not worth doubling the time of training.
+_REFIT = "refit"
 
 
 class RecordedProblem(_BaseProblem):
@@ -70,12 +72,14 @@ class RecordedProblem(_BaseProblem):
         folds: int = 1,
         fold: int | None = None,
         start_from: str = "auto",
+        refit: bool = True,
         _pooled: bool = False,
         _notes: Sequence[str] = (),
         _track: Track = silently,
     ) -> None:
         check_count("seed", seed, least=0)
         check_choice("env.objective", objective, OBJECTIVES)
+        check_switch("env.refit", refit)
         self.seed, self.tracking_weight = seed, tracking_weight
         self.impacts = Impacts(permanent_impact, temporary_impact)
         self._costs = Costs(
@@ -85,7 +89,7 @@ class RecordedProblem(_BaseProblem):
         self._panel = panel = Panel.of(symbols, test_fraction, folds, _notes)
         if fold is not None:
             check_count("env.fold", fold, most=folds)
-        self._folds = panel.folds if fold is None else [panel.folds[fold - 1]]
+        self._refit = refit
         self._objective, self._start_from, self._track = BY_NAME[objective], start_from, _track
         self._pooled = _pooled and isinstance(self._objective, RealisedCurve)
         self._given_start = _given_start(start_from) if self._pooled else None
@@ -102,7 +106,7 @@ class RecordedProblem(_BaseProblem):
         self.days, self.rules = next(iter(symbols.values())), next(iter(self._rules.values()))
         bars = max(len(each.calendar) for each in symbols.values())
         self.market = UnitMarket.of(bars, objective, float(np.median(stiffness or 0)))
-        self._turn_to(self._folds[-1])
+        self._turn_to(panel.folds if fold is None else [panel.folds[fold - 1]])
 
     @property
     def source(self) -> Any:  # type: ignore[override]
@@ -154,14 +158,23 @@ class RecordedProblem(_BaseProblem):
         tested = self._backtests(policy)
         return dict(tested[next(iter(tested)) if symbol is None else symbol])
 
-    def _earlier_folds(self) -> dict[int, Self]:
-        problems = {fold.number: copy(self) for fold in self._folds[:-1]}
+    def _further(self, policy: Any) -> dict[str, Self]:
+        """The run's own fold is the last. Its refit follows, and then the earlier folds."""
+        learned = _is_pooled(policy) and policy.trust and policy._actor.aim.kept
+        wanted = self._refit and learned and self._training_days < _PLENTY_OF_DAYS
+        problems = {_REFIT: copy(self)} if wanted and not self._refitting else {}
+        for problem in problems.values():
+            problem._turn_to([self._fold], refitting=True)
         for fold in self._folds[:-1]:
-            problems[fold.number]._turn_to(fold)
+            problems[f"fold {fold.number}"] = problem = copy(self)
+            problem._turn_to([fold])
         return problems
 
-    def _after(self, earlier: Sequence[Any], policy: Any) -> Any:
-        return replace(policy, earlier=tuple(earlier)) if earlier else policy
+    def _joined(self, policy: Any, further: Mapping[str, Any]) -> Any:
+        if _REFIT in further:
+            policy = refitted(policy, further[_REFIT])
+        earlier = tuple(each for name, each in further.items() if name != _REFIT)
+        return replace(policy, earlier=earlier) if earlier else policy
 
     def _checksum(self) -> int | None:
         mark = 0
@@ -191,9 +204,10 @@ class RecordedProblem(_BaseProblem):
             return {"backtest": figures._panel_figure(tested)}
         return {"backtest": figures.backtest_figure(self.backtests(policy))}
 
-    def _turn_to(self, fold: Fold) -> None:
-        """Make this the fold that is trained."""
-        self._fold, days = fold, self.days
+    def _turn_to(self, folds: list[Fold], refitting: bool = False) -> None:
+        """Train the last of these folds: on its training days, or on its validation days too."""
+        self._folds, self._fold, self._refitting = folds, folds[-1], refitting
+        fold, days = folds[-1], self.days
         self.split = Split(*(days[np.isin(days.dates, dates)] for dates in fold[1:]))
         self.past = days[days.dates < fold.test[0]]
         for name in ("_curve_course", "_pooled_course"):
@@ -223,15 +237,19 @@ class RecordedProblem(_BaseProblem):
     def _pooled_course(self) -> PooledCourse:
         goal = self._objective if isinstance(self._objective, RealisedCurve) else REALISED_CURVE
         rules = in_lots(self.rules, self.past) if len(self._rules) == 1 else self.rules
-        return PooledCourse(self._panel, self._fold, goal, self.market, rules, self._start)
+        parts = (self._panel, self._fold, goal, self.market, rules, self._start)
+        return PooledCourse(*parts, self._refitting)
 
     @property
     def _start(self) -> PooledPolicy | None:
         if not (self._pooled and self._start_from == "auto"):
             return self._given_start
-        days = sum(len(each.dates) for each in self._panel.on(self._fold.train))
-        short = days < _ENOUGH_DAYS or len(self._fold.train) < _ENOUGH_DATES
+        short = self._training_days < _ENOUGH_DAYS or len(self._fold.train) < _ENOUGH_DATES
         return _pretrained() if short else None
+
+    @property
+    def _training_days(self) -> int:
+        return sum(len(each.dates) for each in self._panel.on(self._fold.train))
 
     def _stretches(self, symbol: str) -> list[Stretch]:
         days, fewest = self._panel.symbols[symbol], self._panel.fewest_earlier()
@@ -259,7 +277,7 @@ class RecordedProblem(_BaseProblem):
 
     def _validated(self, policy: Policy) -> dict[str, float]:
         if isinstance(policy, PooledPolicy):
-            return self._pooled_course.scores(policy)
+            return policy.validated or self._pooled_course.scores(policy)
         name = next(name for name in self._rules if self._stretches(name))
         return self._stretches(name)[-1].validated(policy, self.market)
 

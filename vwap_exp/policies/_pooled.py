@@ -34,6 +34,7 @@ class PooledPolicy(BarPolicy):
     dated: bool = False  # whether it reads the calendar, and not volumes alone
     start_from: "PooledPolicy | None" = field(default=None, repr=False)  # what it adds to
     learned_until: str = ""  # the last date that it learned from
+    validated: dict[str, float] = field(default_factory=dict)  # its scores, before any refit
     earlier: tuple["PooledPolicy", ...] = field(default=(), repr=False)  # of the folds before it
     marks: tuple[int, ...] = field(default=(), repr=False)  # of its days, in place of that date
 
@@ -63,7 +64,7 @@ class PooledPolicy(BarPolicy):
 
     def to_dict(self) -> dict[str, Any]:
         own = {"dated": self.dated, "learned_until": self.learned_until, "marks": list(self.marks)}
-        return super().to_dict() | {"pooled": own}
+        return super().to_dict() | {"pooled": own | {"validated": self.validated}}
 
     @classmethod
     def from_dict(cls, neural: NeuralPolicy, stored: dict[str, Any]) -> Self:
