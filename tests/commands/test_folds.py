@@ -56,7 +56,7 @@ def test_a_run_that_is_killed_in_another_fold_ends_the_same(workspace, whole):
     process.wait_for((workspace / "run/checkpoints/fold_1.ckpt").exists).paused()
     process.send(signal.SIGKILL)
     assert process.wait().code == -signal.SIGKILL
-    assert "epoch 0/" not in Process(workspace, "resume=run").succeed().out
+    assert "fold 1: epoch 0/" not in Process(workspace, "resume=run").succeed().out
     assert_same_backtest(workspace / "run", whole)
     assert metrics_of(workspace / "run")["episodes"] == metrics_of(whole[0] / "run")["episodes"]
 

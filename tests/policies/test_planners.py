@@ -9,6 +9,7 @@ import pytest
 
 import vwap_exp
 from tests.recorded import policy_of, pooled_problem, sample_days
+from vwap_exp._config.settings import training_settings
 from vwap_exp._replay.planning import Upcoming, Windows, stacked
 from vwap_exp.data.days import load_days
 from vwap_exp.policies._planners import planner_of
@@ -78,6 +79,12 @@ def test_pretrained_is_small_credited_and_better_than_the_curve_of_a_new_symbol(
     assert all("MIT" in line for line in load_settings("pretrained")["credits"])
     metrics = pooled_problem(sample_days(100)).score(vwap_exp.load_policy("pretrained")).metrics
     assert metrics["gap_ratio_learned"] < 0.93
+
+
+def test_pretrained_meets_a_file_under_todays_defaults():
+    assert (
+        load_settings("pretrained")["env"] == training_settings("env=bars", "env.path=null")["env"]
+    )
 
 
 def test_pretrained_plans_alike_in_any_unit_and_survives_a_file(tmp_path):

@@ -8,6 +8,7 @@ from vwap_exp._progress import Track, silently
 from vwap_exp._sources import source
 from vwap_exp.data._keys import DAY_KEYS as DAY_KEYS
 from vwap_exp.data._keys import READER_KEYS as READER_KEYS
+from vwap_exp.errors import InputError
 from vwap_exp.market.parameters import Market
 
 if TYPE_CHECKING:
@@ -41,6 +42,8 @@ def _recorded(settings: Mapping[str, Any], bars: Any, track: Track) -> "Problem"
     from vwap_exp.evaluation._panel import read_symbols
 
     env = dict(settings["env"])
+    if env["path"] is None and bars is None:
+        raise InputError("env.path is needed: name a file of bars, a folder or a glob")
     options = {key: env.pop(key, None) for key in DAY_KEYS + READER_KEYS}
     notes: list[str] = []
     days = read_symbols(
