@@ -131,9 +131,9 @@ def trade_a_day(folder: Path) -> None:
     known = (bars[bars["time"] < now], orders, fills[fills["quantity"] > 0][columns[:-1]])
     executor = vwap_exp.LiveExecutor("pretrained", *known, {"env.temporary_impact": 1e-6}, now=now)
     for moment, bar in bars[bars["time"] >= now].groupby("time"):
-        sent = executor.next_orders()["order"].to_numpy()
+        sent, prices = executor.next_orders()["order"].to_numpy(), bar["close"].to_numpy()
         filled = np.floor(sent * np.random.default_rng(len(earlier)).choice([0, 0.5, 1, 1], 3))
-        done = orders.assign(time=str(moment), quantity=filled, price=100.0, sent=sent)
+        done = orders.assign(time=str(moment), quantity=filled, price=prices, sent=sent)
         earlier.append(done[columns].to_numpy().tolist())
         with atomic_write(record) as file:
             file.write(json.dumps(earlier).encode())
@@ -227,12 +227,12 @@ def soak(kind: Kind, faults: list[Callable], home: Path, rng: random.Random) -> 
         while faults and len(story) < FAULTS_IN_A_TRIAL:
             process = kind.start(folder)
             worked = watch(process, folder, rng.uniform(0, seconds))
-            if process.code is not None:  # It outran the fault, which is kept for the next trial.
-                break
-            fault = faults.pop()
-            story.append(f"{fault(process._process.pid, rng)} after {worked:.2f} s")
-            counts["kills" if fault is kill else "full disks"] += 1
-            counts["cut short"] += process.wait().code != 0
+            if process.code is None:
+                story.append(f"{faults[-1](process._process.pid, rng)} after {worked:.2f} s")
+            if process.wait().code == 0 and not process.err:
+                break  # It came through untouched, so the fault is kept for the next trial.
+            assert story, process.err
+            counts["kills" if faults.pop() is kill else "full disks"] += 1
             if "Traceback" in process.err:
                 counts["tracebacks"] += 1
                 print(story[-1], process.err, sep="\n", flush=True)
@@ -268,7 +268,7 @@ def main() -> None:
         rng.shuffle(faults)
         rows[name] = soak(kind, faults, home / name, rng)
         print(name, dict(rows[name]), flush=True)
-    columns = ["kills", "full disks", "cut short", "trials", "tracebacks", "wrong"]
+    columns = ["kills", "full disks", "trials", "tracebacks", "wrong"]
     table = pd.DataFrame([[row[key] for key in columns] for row in rows.values()], [*rows], columns)
     show("Trials, and how many ended on another result", table)
     if table["wrong"].any():
