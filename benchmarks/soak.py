@@ -50,7 +50,8 @@ def market() -> pd.DataFrame:
 
 
 def command(*arguments: str) -> Callable[[Path], Process]:
-    return lambda folder: Process(folder, *arguments)
+    """A forked process would wait minutes for a launcher's idle workers."""
+    return lambda folder: Process(folder, *arguments, fresh="-m" in arguments)
 
 
 def stored_results(folder: Path) -> dict[str, Any]:
@@ -187,7 +188,7 @@ def watch(process: Any, folder: Path, seconds: float) -> float:
     worked, start = 0.0, 0.0
     while process.code is None and worked <= seconds:
         clock = cpu_seconds(process._process.pid)
-        if (folder / "out/multirun.yaml").exists() and not any(folder.glob("mlflow.db*")):
+        if (folder / "out/multirun.yaml").exists() and not process.out:
             start = clock  # A sweep's workers are still importing.
         worked = max(worked, clock - start)
         time.sleep(0.02)
