@@ -1,12 +1,14 @@
 """A user's fills, each put in its bar and with its order."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from vwap_exp._execution.costs import BASIS_POINTS, Costs
 from vwap_exp._execution.executor import Counts, Mask
 from vwap_exp._execution.files.rows import blame
-from vwap_exp._execution.listings import Listing, Listings, clock_time
+from vwap_exp._execution.listings import Listing, Listings
 from vwap_exp.data.calendar import Dates
 from vwap_exp.data.options import HOUR, MINUTE
 from vwap_exp.market.parameters import Array
@@ -42,20 +44,22 @@ def place_fills(fills: pd.DataFrame, listings: Listings, costs: Costs, *, live: 
     fills["later"] = (fills["fault"] == "") & (moment >= now)
     fills["date"] = date.astype("datetime64[D]")
 
+    when, symbols = _clock_times(fills), fills["symbol"].to_numpy()
+    hours = {name: each.calendar.hours for name, each in listings.items()}
+
     def outside(row: int) -> str:
-        hours = listings[fills["symbol"][row]].calendar.hours
-        return f"{_when(fills, row)} is outside the hours {hours}. {_CLOCK}"
+        return f"{when(row)} is outside the hours {hours[symbols[row]]}. {_CLOCK}"
 
     def far(row: int) -> str:
         return (
             f"the price {price[row]:.10g} is far outside its bar's range, {low[row]:.10g} to "
-            f"{high[row]:.10g} at {_when(fills, row)}. {_CLOCK}"
+            f"{high[row]:.10g} at {when(row)}. {_CLOCK}"
         )
 
     def barless(row: int) -> str:
         if lag[row] > 0:
-            return f"{_when(fills, row)} is after the bars' end. Bring them up to date"
-        return f"there are no bars on the day of {_when(fills, row)}. Correct it, or add them"
+            return f"{when(row)} is after the bars' end. Bring them up to date"
+        return f"there are no bars on the day of {when(row)}. Correct it, or add them"
 
     blame(fills, bar < 0, outside)
     blame(fills, (lag > live) | (np.isnan(low) & ~(live & (lag > 0))), barless)
@@ -119,11 +123,8 @@ def match(fills: pd.DataFrame, orders: pd.DataFrame) -> Counts:
         "date": fills["date"] != own["date"],
     }.items():
         blame(fills, judged & differs, f"its {field} is not its order's. Check its id and {field}")
-    blame(
-        fills,
-        judged & ~_in_window(fills, own),
-        lambda row: f"{_when(fills, row)} is outside its order's window. {_CLOCK}",
-    )
+    outside, when = judged & ~_in_window(fills, own), _clock_times(fills)
+    blame(fills, outside, lambda row: f"{when(row)} is outside its order's window. {_CLOCK}")
     in_turn = fills.sort_values("moment", kind="stable")
     total = in_turn.groupby("id")["quantity"].cumsum().reindex(fills.index)
     blame(
@@ -189,6 +190,7 @@ def _ranges(listing: Listing, dates: Dates, bars: Counts) -> tuple[Array, Array,
     return np.where(known, low, np.nan), np.where(known, high, np.nan), grid.volume[day, bars]
 
 
-def _when(fills: pd.DataFrame, row: int) -> str:
-    time = fills["time"][row]
-    return str(time) if time.tz is None else clock_time(fills["moment"][row])
+def _clock_times(fills: pd.DataFrame) -> Callable[[int], str]:
+    """For messages: a fill's time as it was written, with its zone if it has one."""
+    times = fills["time"].array
+    return lambda row: str(times[row])

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -115,8 +115,8 @@ class Listings(dict[str, Listing]):
         written = frame["symbol"]
         frame["symbol"] = written.map(self.names).fillna(written).astype(object)
 
-        def fault(row: int) -> str:
-            name = frame["symbol"][row]
+        @cache
+        def fault(name: str) -> str:
             if name in self._failures:
                 return f"the symbol {quote(name)} has no usable bars: {self._failures[name]}"
             if not name:
@@ -125,7 +125,8 @@ class Listings(dict[str, Listing]):
             advice = next(skipped, "Correct it, or add its bars")
             return f"the symbol {quote(name)} is not in the bars. {advice}"
 
-        blame(frame, ~frame["symbol"].isin(list(self)), fault)
+        symbols = frame["symbol"].to_numpy()
+        blame(frame, ~frame["symbol"].isin(list(self)), lambda row: fault(symbols[row]))
 
     def groups(self, frame: pd.DataFrame) -> Iterator[tuple[Listing, Counts]]:
         """Each symbol that the frame's good rows name, with their positions."""
@@ -172,7 +173,3 @@ class Listings(dict[str, Listing]):
             if not name and isinstance(bars, str | PathLike) and Path(bars).is_file():
                 name = stem(Path(bars).name)
             yield name, frame
-
-
-def clock_time(moment: int | np.integer) -> str:
-    return str(np.datetime64(int(moment), "s")).replace("T", " ").removesuffix(":00")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from vwap_exp._execution.desk import Desk
 from vwap_exp._execution.executor import Counts, Mask, Moment
-from vwap_exp._execution.listings import Listing, clock_time
+from vwap_exp._execution.listings import Listing
 from vwap_exp._execution.studies import short_history
 from vwap_exp._replay.rivals import STATIC
 from vwap_exp.data.reading.table import listing, quote
@@ -147,7 +147,7 @@ def _last_open_date(each: Listing) -> np.datetime64:
 
 def _warnings(desk: Desk, today: Mask) -> list[str]:
     if not today.any() and desk.listings:
-        now = clock_time(max(each.now for each in desk.listings.values()))
+        now = np.datetime64(max(each.now for each in desk.listings.values()), "s")
         return [f"No order is open at {now}. If it is later than the bars show, say so with now=."]
     names = list(desk.orders["symbol"][today].unique())
     silent = [name for name in names if desk.listings[name].silent]

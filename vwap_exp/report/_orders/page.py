@@ -70,7 +70,11 @@ def _pictures(outcome: Outcome) -> dict[str, Any]:
         tenths = {name: np.rint(10 * done).astype(int).tolist() for name, done in progress.items()}
         parts = [" ".join(clock), *(_short(each, 7) for each in series), levels, tenths]
         pictures[order] = json.dumps(parts, separators=(",", ":")).replace(".0,", ",")
-    return {"pictures": pictures, "own": outcome.summary.index[0], "first": min(pictures, default=0)}
+    return {
+        "pictures": pictures,
+        "own": outcome.summary.index[0],
+        "first": min(pictures, default=0),
+    }
 
 
 def _short(values: Array | pd.Series, digits: int) -> list[float | None]:

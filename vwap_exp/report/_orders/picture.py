@@ -80,15 +80,14 @@ def order_figure(outcome: Outcome, order: int) -> Figure:
 
 def overview_figure(outcome: Outcome) -> Figure:
     """How the slippage and the gap are spread over the orders, for each way of trading them."""
-    figure = Figure(figsize=(9, 3.2), layout="constrained")
+    figure = Figure(figsize=(9, 4), layout="constrained")
     figure.suptitle(title(outcome))
     labels = {"slippage_bp": "Slippage, bp", "gap": "Schedule gap, %"}
-    for panel, column in zip(figure.subplots(1, 2, sharey=True), labels, strict=True):
+    for panel, column in zip(figure.subplots(1, 2), labels, strict=True):
         for place, (trader, scores) in enumerate(outcome._scores.items()):
             panel.boxplot(
                 scores[column].dropna(),
-                positions=[-place],
-                orientation="horizontal",
+                positions=[place],
                 widths=0.6,
                 manage_ticks=False,
                 patch_artist=True,
@@ -96,6 +95,6 @@ def overview_figure(outcome: Outcome) -> Figure:
                 medianprops={"color": "white"},
                 flierprops={"markersize": 3},
             )
-        panel.set_xlabel(labels[column])
-        panel.set_yticks(-np.arange(len(outcome._scores)), map(TRADERS.get, outcome._scores))
+        panel.set_ylabel(labels[column])
+        panel.set_xticks(np.arange(len(outcome._scores)), map(TRADERS.get, outcome._scores))
     return tidy(figure)
