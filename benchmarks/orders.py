@@ -97,7 +97,7 @@ def growth() -> None:
                 orders, index=False
             )
             rows[count] = {name: least_time(call) for name, call in calls.items()}
-            rows[count]["fills"] = len(pd.read_csv(out / "children.csv"))
+            rows[count]["fills"] = int((pd.read_csv(out / "children.csv")["quantity"] > 0).sum())
     table = pd.DataFrame(rows).T.rename_axis("orders")
     show("Seconds", table.join((table / table.shift()).add_suffix(" ratio")))
 
