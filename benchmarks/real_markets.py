@@ -16,6 +16,7 @@ import pandas as pd
 from tables import show
 
 import vwap_exp
+from vwap_exp._api.training import prepare
 from vwap_exp.commands._pretrain import pretrain
 from vwap_exp.policies.storage import save_policy
 
@@ -49,9 +50,11 @@ def env_of(path: Path, start: str | None = None) -> dict[str, Any]:
 
 def measure_panel(path: Path, algos: list[str]) -> pd.DataFrame:
     rows = {}
-    for algo, objective in [*((algo, "vwap") for algo in algos), (algos[0], "slippage")]:
-        metrics = vwap_exp.train(env_of(path) | {"algo": algo, "env.objective": objective}).metrics
-        rows[f"{algo}, {objective}"] = {
+    runs = {"defaults": {}, "objective=slippage": {"env.objective": "slippage"}}
+    runs |= {f"{algo}, no refit": {"algo": algo, "env.refit": False} for algo in algos}
+    for name, settings in runs.items():
+        metrics = vwap_exp.train(env_of(path) | settings).metrics
+        rows[name] = {
             "gap / slippage": ratios(metrics),
             "gap's 95%": interval(metrics),
             "ahead of regression": f"{metrics['symbols_ahead_of_regression']}/{metrics['symbols']}",
@@ -60,16 +63,15 @@ def measure_panel(path: Path, algos: list[str]) -> pd.DataFrame:
     return pd.DataFrame(rows).T.fillna("")
 
 
-def measure_files(folder: Path, algo: str, scratch: Path) -> pd.DataFrame:
+def measure_files(folder: Path, scratch: Path) -> pd.DataFrame:
     without, rows = scratch / "without.pt", {}
     policy, settings = pretrain(folder, IN_PANELS.values())
     save_policy(policy, without, settings)
     for name, start in FILES.items():
         env = env_of(folder / f"{name}.csv", start)
         ready = without if name in IN_PANELS else "pretrained"
-        run = vwap_exp.train(env | {"algo": algo})
-        if name in IN_PANELS and run.policy.start_from:
-            run = vwap_exp.train(env | {"algo": algo, "env.start_from": ready})
+        seen = name in IN_PANELS and prepare(env).policy.start_from
+        run = vwap_exp.train(env | {"env.start_from": without if seen else "auto"})
         rows[name] = {
             "test days": run.metrics["test_days"],
             "pretrained": ratios(vwap_exp.evaluate(ready, env).metrics),
@@ -83,7 +85,7 @@ def measure_files(folder: Path, algo: str, scratch: Path) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Train and backtest on the public bar files.")
-    parser.add_argument("--algos", nargs="+", default=["ml_ac", "adp", "mo_ac", "pathwise", "sac"])
+    parser.add_argument("--algos", nargs="*", default=["ml_ac", "adp", "mo_ac", "pathwise", "sac"])
     parts = [*PANELS, "files"]
     parser.add_argument("--only", nargs="+", default=parts, choices=parts)
     options = parser.parse_args()
@@ -95,7 +97,7 @@ def main() -> None:
             show(part, measure_panel(folder / part, options.algos))
             continue
         with tempfile.TemporaryDirectory() as scratch:
-            show("Single files", measure_files(folder, options.algos[0], Path(scratch)))
+            show("Single files", measure_files(folder, Path(scratch)))
 
 
 if __name__ == "__main__":

@@ -44,8 +44,7 @@ class Pool:
             np.concatenate([each.dates for each in chosen]),
         )
 
-    def signals(self, windows: Windows, moments: int) -> Array:
-        bars = np.tile(np.arange(moments)[:, None], len(windows.row))
+    def signals(self, windows: Windows, bars: Indices) -> Array:
         return signals_at(self.usual, self.volume[windows.row], windows, bars, np.float32)
 
     def by_symbol(self, values: Array) -> Array:
@@ -70,7 +69,8 @@ class Pool:
 class PooledDays:
     """Draws orders for whole days and for windows, so that every symbol counts alike.
 
-    Prices stand still, as in `replay`. They enter by the weight of each bar's gap.
+    Prices stand still, as in `replay`. They enter by the weight of each bar's gap. Of a day with
+    more bars than the market has steps, an episode takes every second or third, and so on.
     """
 
     market: UnitMarket
@@ -81,18 +81,25 @@ class PooledDays:
         pool, steps = self.pool, self.market.steps
         rows = np.searchsorted(self._chances, rng.uniform(high=self._chances[-1], size=count))
         windows = _windows(rows, pool.usual.bars[rows], rng)
-        signals = pool.signals(windows, steps + 1)
+        stride = self._strides[rows]
+        bars = rng.integers(stride) + stride * np.arange(steps + 1)[:, None]
+        signals = pool.signals(windows, bars)
         if self.inform:
             self.inform(signals)
 
-        inside = windows.inside(steps)
+        inside = windows.inside(pool.volume.shape[1])
         volume = pool.volume[rows] * inside
         done = volume.cumsum(1)
         remaining = 1 - done / done[:, -1:].clip(1e-300)
         weights = _held(pool.risk[rows] * inside / self._mean_risk[rows, None], volume > 0)
         still = np.zeros((steps + 1, count))
-        weights = weights.T.clip(_LEAST_WEIGHT)
-        return Paths(still[1:], still + 1, signals, remaining.T.copy(), weights=weights.copy())
+        taken = np.arange(count), bars[:-1].clip(0, volume.shape[1] - 1)
+        weights = (weights[taken] * (bars[:-1] < volume.shape[1])).clip(_LEAST_WEIGHT)
+        return Paths(still[1:], still + 1, signals, remaining[taken], weights=weights)
+
+    @cached_property
+    def _strides(self) -> Indices:
+        return -(-self.pool.usual.bars // self.market.steps)
 
     @cached_property
     def _mean_risk(self) -> Array:
@@ -101,7 +108,9 @@ class PooledDays:
     @cached_property
     def _chances(self) -> Array:
         """A day that weighs more is drawn more often instead, which steadies the gradient."""
-        return np.cumsum(self._mean_risk / self.pool.usual_error / self.pool.usual.bars)
+        return np.cumsum(
+            self._mean_risk / self.pool.usual_error * self._strides / self.pool.usual.bars
+        )
 
 
 def _windows(rows: Indices, bars: Indices, rng: np.random.Generator) -> Windows:

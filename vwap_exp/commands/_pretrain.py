@@ -29,7 +29,7 @@ CREDITS = {
 }
 SETTINGS = (
     *("env=bars", "env.path=null", "env.start_from=scratch", "env.refit=false", "algo=pathwise"),
-    "algo.weight_decay=1.5",  # What a larger or freer network learns does not carry over.
+    "algo.weight_decay=0.7",  # What a larger or freer network learns does not carry over.
 )
 # Each symbol is seen in bars of these lengths, and in histories of at most so many days.
 _VIEWS = ((None, 10_000), (None, 30), ("15min", 10_000), ("30min", 60))

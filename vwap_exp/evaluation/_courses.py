@@ -22,6 +22,7 @@ from vwap_exp.policies.neural import NeuralPolicy
 from vwap_exp.policies.orders import OrderRules
 
 _VALIDATION_BARS = 120_000  # More would cost more than the epoch that they follow.
+_MOST_STEPS = 100
 _SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)
 _SURE = 1.5  # standard errors
 
@@ -72,7 +73,10 @@ class PooledCourse:
         train, validation = self._fold.train, self._fold.validation
         dates = np.union1d(train, validation) if self._refitting else train
         pool = Pool.of(self._panel.on(dates), self._objective, self._dated)
-        market = replace(self._market, steps=pool.volume.shape[1])
+        # Without impact each bar's order stands alone, so an episode need not hold every bar.
+        bars = pool.volume.shape[1]
+        steps = bars if self._market.temporary_impact else min(bars, _MOST_STEPS)
+        market = replace(self._market, steps=steps)
         return PooledDays(market, pool, self._start and self._start._inform)
 
     def test(self, policy: Policy) -> dict[str, float]:
@@ -98,10 +102,10 @@ class PooledCourse:
 
     def _whole(self, policy: NeuralPolicy) -> PooledPolicy:
         first = next(iter(self._panel.symbols.values()))
-        bars = self.source.market.steps
+        bars = self._market.steps
         return PooledPolicy(
             policy,
-            self.source.market,
+            self._market,
             None if self._dated else first.calendar,  # type: ignore[arg-type]
             VolumeCurve((1 / bars,) * bars, 1.0),
             1.0,
@@ -127,7 +131,8 @@ class _PooledValidation:
     def __init__(self, pool: Pool, impact: float, start: PooledPolicy | None) -> None:
         self._pool, self._impact = pool, impact
         windows, bars = Windows.whole(pool.usual.bars), pool.volume.shape[1]
-        self._inside, self._signals = windows.inside(bars), pool.signals(windows, bars)
+        self._inside = windows.inside(bars)
+        self._signals = pool.signals(windows, np.tile(np.arange(bars)[:, None], len(pool.dates)))
         if start:
             start._inform(self._signals)
 
