@@ -80,6 +80,11 @@ def test_a_brokers_fills_read_as_plain_ones(tmp_path):
     )
 
 
+def test_a_missing_file_is_named_for_what_it_should_hold(tmp_path):
+    with pytest.raises(InputError, match=r"none\.csv: no such file.* of orders$"):
+        read_orders(tmp_path / "none.csv")
+
+
 def test_a_column_that_is_not_understood_is_named(tmp_path):
     read = read_orders(written(tmp_path, "o.csv", CLEAN.replace("limit", "lmit")))
     assert "Left out the columns 'lmit'" in read.attrs["notes"][-1]

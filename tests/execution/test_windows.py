@@ -80,6 +80,7 @@ def test_a_day_in_progress_is_scored_so_far():
     result = studied(four_bars().iloc[:-2], order())
     assert clock(result) == ["10:00", "10:30"]
     assert result.orders.loc[0, ["filled", "vwap"]].tolist() == [600, 100.75]
+    assert result.details["gap"].isna().all()
     assert "so far" in result.warnings[0]
 
 

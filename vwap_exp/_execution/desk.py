@@ -79,7 +79,7 @@ class Desk:
         return [
             f"{frame.attrs['origin']}: {frame.attrs['unit']} {line}"
             + (f", id {quote(name)}" if name else "")
-            + f": {fault}."
+            + f": {fault}{'' if fault.endswith('?') else '.'}"
             for frame in frames
             for line, name, fault in frame.loc[frame["fault"] != "", ["line", "id", "fault"]].values
         ]
@@ -122,7 +122,7 @@ class Desk:
 def complaint(problems: list[str], good: int) -> str:
     """The problems, one on each line, and what became of the other orders."""
     more = [f"... and {len(problems) - MOST_NAMED:,} more."] * (len(problems) > MOST_NAMED)
-    rest = f"Left those out, and kept {good:,} good orders." if good else "No good order is left."
+    rest = f"Good orders, which were kept: {good:,}." if good else "No good order is left."
     return "\n".join([*problems[:MOST_NAMED], *more, rest])
 
 

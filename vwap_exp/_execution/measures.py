@@ -40,7 +40,8 @@ def measure(book: Book, children: Children, fees: Array) -> pd.DataFrame:
     average = _ratio((children.filled * children.price).sum(1), filled)
     scheduled = _ratio((children.filled * price).sum(1), filled)
     value = np.nan_to_num(filled * np.abs(average))
-    lead = children.filled.cumsum(1) / np.reshape(quantity, (-1, 1)) - market_progress(weights)
+    lead = children.filled.cumsum(1) / np.reshape(quantity, (-1, 1)) - _progress(weights)
+    gap = 100 * np.sqrt(_ratio((lead**2 * inside).sum(1), inside.sum(1)))
 
     def cost(paid: Array, benchmark: Array, unit: Array) -> Array:
         return BASIS_POINTS * _ratio(sign * (paid - benchmark), np.abs(unit)) + 0.0
@@ -60,7 +61,7 @@ def measure(book: Book, children: Children, fees: Array) -> pd.DataFrame:
         "fee_bp": BASIS_POINTS * _ratio(fees, value),
         "unfilled": unfilled,
         "unfilled_bp": cost(closing, arrival, arrival) * unfilled / quantity + 0.0,
-        "gap": 100 * np.sqrt(_ratio((lead**2 * inside).sum(1), inside.sum(1))),
+        "gap": np.where(book.completed > last, gap, np.nan),  # It needs the window's whole volume.
         "fill_rate": filled / book.sizes.add(quantity, 0.0),
         "order_value": quantity * np.abs(arrival),
         "size": _ratio(quantity, volume.sum(1)),
@@ -68,7 +69,7 @@ def measure(book: Book, children: Children, fees: Array) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def market_progress(volume: Array) -> Array:
+def _progress(volume: Array) -> Array:
     """The share of each row's volume that has traded by the end of each bar."""
     return _ratio(volume.cumsum(1), volume.sum(1, keepdims=True))
 

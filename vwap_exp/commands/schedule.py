@@ -65,7 +65,7 @@ def _open_orders(saved: SavedPolicy, settings: dict[str, Any], job: Job, out: Pa
     children = live.next_orders()
     _write(children, out)
     say(*first_notes(live.notes), *live.warnings)
-    say(f"Wrote {out}, for {len(children):,} open orders.")
+    say(f"Open orders: {len(children):,}. Wrote {out}")
     if live.problems:
         raise InputError(complaint(live.problems, live.good))
 

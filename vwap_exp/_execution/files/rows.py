@@ -195,7 +195,8 @@ def reading(key: str, source: Source) -> Iterator[str]:
     try:
         yield origin
     except InputError as error:
-        raise type(error)(f"{origin}: {error}") from error.__cause__
+        message = str(error).replace("bars or trades", key)
+        raise type(error)(f"{origin}: {message}") from error.__cause__
 
 
 def _read(source: Source, names: Names, encoding: str | None, notes: list[str]) -> Table:
