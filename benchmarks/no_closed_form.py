@@ -1,8 +1,9 @@
 """`network=general` on the presets and on random markets, and beside PPO and SAC.
 
-python benchmarks/no_closed_form.py RESULTS.jsonl [SECTION ...] [--seeds 5]
+python benchmarks/no_closed_form.py RESULTS.jsonl [SECTION ...] [--seeds 0 1] [--set KEY=VALUE]
 
-Each run is appended to the file as it ends, and is not repeated. It needs the benchmark extra.
+Each run is appended to the file as it ends, and is not repeated, so give each `--set` its own file.
+The rivals need the benchmark extra.
 """
 
 import argparse
@@ -97,8 +98,8 @@ def learn(*overrides):
 
 
 class Results:
-    def __init__(self, file):
-        self.file = Path(file)
+    def __init__(self, file, overrides=()):
+        self.file, self.overrides = Path(file), overrides
         lines = self.file.read_text().splitlines() if self.file.exists() else []
         self.rows = {(row["algo"], row["env"], row["seed"]): row for row in map(json.loads, lines)}
 
@@ -121,7 +122,7 @@ class Results:
             policy = train_rival(algo.removeprefix("sb3_"), problem.market, seed, seconds)
             return {"cpu_seconds": seconds} | accuracy(problem, policy)
         market = random_market(MARKETS_SEED, seed) if env == "random" else [f"env={env}"]
-        return learn(*market, f"algo={algo}", "network=general", f"seed={seed}")
+        return learn(*market, f"algo={algo}", "network=general", f"seed={seed}", *self.overrides)
 
     def table(self, algos, envs, seeds):
         cases = product(seeds, algos, envs)
@@ -184,9 +185,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("file")
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(5))
+    parser.add_argument("--set", action="append", default=[], help="for the general network's runs")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no section is named {', '.join(unknown)}")
     for name in arguments.sections or SECTIONS:
-        SECTIONS[name](Results(arguments.file), range(arguments.seeds))
+        SECTIONS[name](Results(arguments.file, arguments.set), arguments.seeds)

@@ -37,6 +37,7 @@ def speeds_of(run):
 )
 def test_a_learner_closes_most_of_twaps_regret(algo, env):
     short = ["env.steps=25", "trainer.max_epochs=2", "algo.updates_per_epoch=125"]
+    short += [] if algo == "sac" else ["algo.paths=24"]
     run = prepare([f"algo={algo}", f"env={env}", *short]).fit()
     twap = run.problem.test(Twap(run.problem.market.mandate), 0)["regret"]
     assert run.settings["network"]["_target_"].endswith("General")

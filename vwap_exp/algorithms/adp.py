@@ -22,6 +22,7 @@ class Adp(Learner):
     evidence: Tensor  # the numerators and denominators of b̂ and k̂, over all fills so far
 
     def __init__(self, *, look_ahead: bool, temperature: object = None, **shared: Any) -> None:
+        """`temperature` is unused. It lets one sweep give that key to every learner."""
         super().__init__(**shared)
         check_switch("algo.look_ahead", look_ahead)
         self.look_ahead = look_ahead
@@ -40,10 +41,8 @@ class Adp(Learner):
         if self._costs is not None:
             # One step of Newton's method from the mean, with k̂ for the fitted cost's curvature.
             speeds = mean.detach()
-            beyond_linear = (
-                self._costs.marginal(speeds, episodes.states[:-1]) - 2 * temporary * speeds
-            )
-            best_speeds = best_speeds - beyond_linear / (2 * curvature)
+            marginal = self._costs.marginal(speeds, episodes.states[:-1])
+            best_speeds = best_speeds - (marginal - 2 * temporary * speeds) / (2 * curvature)
         rewards, spread_loss = self.explore(episodes, mean, std, curvature)
 
         returns = returns_to_go(rewards, episodes.terminal)

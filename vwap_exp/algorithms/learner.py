@@ -121,7 +121,9 @@ class Learner(pl.LightningModule, ABC):
         """Take one step down `loss`, in all the weights that it depends on or `only` in these."""
         optimiser = self.optimizers()
         assert isinstance(optimiser, LightningOptimizer)
-        optimiser.zero_grad()
+        for group in optimiser.param_groups:  # `zero_grad` alone is 3% of an update.
+            for weight in group["params"]:
+                weight.grad = None
         weights = None if only is None else [each for each in only if each.requires_grad]
         self.manual_backward(loss, inputs=weights)
         optimiser.step()

@@ -21,6 +21,7 @@ class Pathwise(Learner):
     exploratory = False
 
     def __init__(self, *, temperature: object = None, **shared: Any) -> None:
+        """`temperature` is unused. It lets one sweep give that key to every learner."""
         super().__init__(**shared)
 
     def build_critic(self, network: Network) -> nn.Module:

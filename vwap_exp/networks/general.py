@@ -17,7 +17,7 @@ from vwap_exp.networks import _inputs
 from vwap_exp.networks.base import Actor, Network, _remembered, checked_sizes
 from vwap_exp.networks.scales import Scales
 
-_FIRST_BAND = 0.8  # its half width, in natural speeds
+_FIRST_BAND = 0.8  # the untrained band's half width, in natural speeds
 _LAST_SLOPE = 0.01  # within the band, at the end of training
 _SLACK = 0.2  # of the horizon: keeps the untrained critic's curvature finite at the end
 
