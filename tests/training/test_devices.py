@@ -10,6 +10,8 @@ from vwap_exp._api.training import prepare
 from vwap_exp.data.sample import synthetic_bars
 from vwap_exp.market.datamodule import MarketData
 
+pytestmark = pytest.mark.slow
+
 
 class OneDevice(TorchDispatchMode):
     """Like a GPU, refuses an operation that mixes in any CPU tensor but a single number."""

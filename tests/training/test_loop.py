@@ -23,6 +23,7 @@ def test_the_default_budget_is_within_150_000_episodes(algo):
     assert 64 + updates * training.learner.sampling.episodes <= 150_000
 
 
+@pytest.mark.slow
 def test_a_run_stops_once_its_final_regret_meets_the_target():
     run = prepare(["target_regret=0.05"]).fit()
     training, rows = run.training, run.rows
@@ -30,6 +31,7 @@ def test_a_run_stops_once_its_final_regret_meets_the_target():
     assert training.problem.score(training.policy).metrics["regret"] <= 0.05
 
 
+@pytest.mark.slow
 def test_a_run_does_not_go_on_with_other_days_than_it_began_with():
     began, same, longer = (
         prepare(BARS, problem=problem_of(sample_days()[:count])).training for count in (40, 40, 45)
@@ -50,6 +52,7 @@ def test_a_run_does_not_go_on_with_other_days_than_it_began_with():
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_run_that_diverges_says_so(overrides, symptom):
     with pytest.raises(DivergedError, match=rf"{symptom}.*algo\.actor_lr"):
         prepare(
@@ -58,6 +61,7 @@ def test_a_run_that_diverges_says_so(overrides, symptom):
 
 
 @pytest.mark.parametrize("algo", ALGORITHMS)
+@pytest.mark.slow
 def test_the_papers_protocol_trains_on_one_episode_an_epoch_with_a_stepped_rate(algo):
     settings = training_settings("experiment=paper", f"algo={algo}")
     assert settings["trainer"]["max_epochs"] == 1000

@@ -27,10 +27,9 @@ class QLearning(Learner):
     def update(self, episodes: Episodes[Tensor], rng: np.random.Generator) -> dict[str, Tensor]:
         states = episodes.states[:-1]
         values = self.critic(states)
-        rates = self._temperature * log_density(
-            episodes.wanted, *self.actor(states), self.scales.speed
-        )
-        earned = rates * self.scales.mandate.dt
+        mean, std = self.actor(states)
+        q = self._temperature * log_density(episodes.wanted, mean, std, self.scales.speed)
+        earned = q * self.scales.mandate.dt
 
         # δ = ΔV + (r − q)h, tested against eligibility traces of ∂V and of ∂q.
         differences = temporal_differences(values, episodes.rewards - earned, episodes.terminal)
