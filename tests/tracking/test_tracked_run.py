@@ -1,3 +1,4 @@
+import json
 import shutil
 import subprocess
 import tracemalloc
@@ -53,7 +54,8 @@ def test_repeated_epochs_and_a_torn_line_leave_one_point_an_epoch(open_run, stor
     (logged,) = runs_in(store.client)
     assert steps_of(store.client, logged, "regret") == list(range(800))
     assert logged.data.metrics["regret"] == 0.5
-    assert [row["epoch"] for row in run.folder.mend_curves()] == list(range(800))
+    lines = run.folder.curves.read_text().splitlines()
+    assert [json.loads(line)["epoch"] for line in lines] == list(range(800))
 
 
 def test_a_run_deleted_in_mlflow_starts_anew_with_its_whole_curve(open_run, store):

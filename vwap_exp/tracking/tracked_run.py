@@ -40,10 +40,10 @@ class TrackedRun:
         self._name = storable(record.name)[:NAME_LENGTH]
         earlier = store.find_run(record.mlflow_run_id) if record.mlflow_run_id else None
         # The file of curves is made first, to tell the next start that there may be a run.
-        started_before = folder.curves.exists()
+        self._started_before = folder.curves.exists()
         folder.curves.touch()
         with store.requests():
-            earlier = earlier or (self._find_unrecorded() if started_before else None)
+            earlier = earlier or (self._find_unrecorded() if self._started_before else None)
             self._run = earlier or self._create()
             self.id: str = self._run.info.run_id
             points = store.client.get_metric_history(self.id, "episodes") if earlier else []
@@ -97,6 +97,8 @@ class TrackedRun:
             if isinstance(value, Real) and not math.isfinite(value):
                 raise DivergedError(f"Training diverged: the final {key} is {value}")
         self._store_rows()
+        if self._started_before:
+            self.folder.mend_curves()  # This start may have repeated epochs of the last.
         self.record.validation_score = score
         self.record.artefacts = [str(path.relative_to(self.folder.path)) for path in artefacts]
         self.publish(metrics)
