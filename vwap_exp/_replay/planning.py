@@ -6,7 +6,7 @@ window, 1 from its last bar on, and under 1 until then. It knows of no fill, and
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,7 +40,7 @@ class Windows(NamedTuple):
         """One order for each row, over all of its `bars`."""
         return cls(np.arange(len(bars)), np.zeros_like(bars), bars - 1)
 
-    def take(self, orders: slice | NDArray[np.generic]) -> "Windows":
+    def take(self, orders: slice | NDArray[np.bool_]) -> "Windows":
         return Windows(self.row[orders], self.first[orders], self.last[orders])
 
     def inside(self, bars: int) -> NDArray[np.bool_]:
@@ -100,7 +100,7 @@ def cut(day: Array, windows: Windows) -> Array:
     return np.divide(day - before, span, out=even, where=span > 1e-9)
 
 
-def stacked(arrays: Sequence[Array]) -> Array:
+def stacked(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
     """The rows of all, padded with 0 on the last axis to the most bars that any has."""
     shape = (sum(map(len, arrays)), *arrays[0].shape[1:-1], max(each.shape[-1] for each in arrays))
     rows, start = np.zeros(shape, arrays[0].dtype), 0

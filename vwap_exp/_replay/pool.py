@@ -126,7 +126,8 @@ def _held(weights: Array, traded: NDArray[np.bool_]) -> Array:
     rows, bars = weights.shape
     holder = np.maximum.accumulate(np.where(traded, np.arange(bars), 0), axis=1)
     cells = (holder + bars * np.arange(rows)[:, None]).ravel()
-    return np.bincount(cells, weights.ravel(), rows * bars).reshape(rows, bars) * traded
+    held = np.bincount(cells, weights.ravel(), rows * bars).reshape(rows, bars)
+    return np.where(traded, held, 0.0)
 
 
 def _risk(price: Array, objective: RealisedCurve) -> Array:

@@ -77,7 +77,7 @@ class PooledCourse:
         bars = pool.volume.shape[1]
         steps = bars if self._market.temporary_impact else min(bars, _MOST_STEPS)
         market = replace(self._market, steps=steps)
-        return PooledDays(market, pool, self._start and self._start._inform)
+        return PooledDays(market, pool, self._start._inform if self._start else None)
 
     def test(self, policy: Policy) -> dict[str, float]:
         assert isinstance(policy, NeuralPolicy)

@@ -97,7 +97,7 @@ def read_symbols(
     track: Track = silently,
 ) -> dict[str, TradingDays]:
     """The full days of every symbol that has some. `notes` names the others."""
-    reading = {key: env.get(key) for key in READER_KEYS}
+    reading: dict[str, Any] = {key: env.get(key) for key in READER_KEYS}
     failures: dict[str, InputError] = {}
 
     def cut(

@@ -62,7 +62,7 @@ def _compare(
     figures = pd.DataFrame({name: each.mean() for name, each in by_symbol.items()}).T
     figures["slippage_worst_bp"] = [each["slippage_bp"].max() for each in days.values()]
     metrics = {
-        f"{key}_{name}": float(row[key]) for name, row in figures.iterrows() for key in figures
+        f"{key}_{name}": float(row[str(key)]) for name, row in figures.iterrows() for key in figures
     }
     costs = next(iter(tested.values()))["learned"]._costs
     metrics |= _returns(days, tracking_weight, costs.fee_bp if costs else 0.0)
@@ -74,14 +74,14 @@ def _compare(
     notes.append("Learned less static curve, with a 95% bootstrap interval:")
     differences = {}
     for key, column, name, words in _MEASURES:
-        found, ratio = _against(learned, days["static_curve"], column, rng)
+        found, share = _against(learned, days["static_curve"], column, rng)
         differences[key] = found
         metrics |= {f"{key}_difference": found.value, f"{key}_difference_low": found.low}
         metrics |= {f"{key}_difference_high": found.high}
-        metrics |= {f"{name}_low": ratio.low, f"{name}_high": ratio.high}
+        metrics |= {f"{name}_low": share.low, f"{name}_high": share.high}
         notes.append(
             f"  {words}: {found.value:+.2f} ({found.low:+.2f} to {found.high:+.2f}). "
-            f"As a ratio: {ratio.value:.3f} ({ratio.low:.3f} to {ratio.high:.3f})"
+            f"As a ratio: {share.value:.3f} ({share.low:.3f} to {share.high:.3f})"
         )
     notes.append(verdict(differences["gap"], dates))
 

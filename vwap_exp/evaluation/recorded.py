@@ -20,7 +20,8 @@ from vwap_exp.errors import InputError
 from vwap_exp.evaluation._courses import CurveCourse, PooledCourse, refitted
 from vwap_exp.evaluation._panel import Fold, Panel, listed, training_days
 from vwap_exp.evaluation._trading import Stretch, backtests, in_lots
-from vwap_exp.evaluation.backtest import BASIS_POINTS, Backtest, Impacts
+from vwap_exp.evaluation._words import about_folds, about_order, about_policy, usual_price
+from vwap_exp.evaluation.backtest import Backtest, Impacts
 from vwap_exp.evaluation.comparison import _compare
 from vwap_exp.evaluation.problem import Result, _BaseProblem, check_finite
 from vwap_exp.evaluation.validation import Validation
@@ -102,7 +103,7 @@ class RecordedProblem(_BaseProblem):
             size = float(f"{USUAL_ORDER * level:.1g}") if quantity is None else quantity
             self._rules[name] = OrderRules(side, size, lot, max_participation)
             if early.dates[-1] < panel.folds[0].test[0]:
-                stiffness.append(self._costs.stiffness(size, _price(early), level, bars, bars))
+                stiffness.append(self._costs.stiffness(size, usual_price(early), level, bars, bars))
         self.days, self.rules = next(iter(symbols.values())), next(iter(self._rules.values()))
         bars = max(len(each.calendar) for each in symbols.values())
         self.market = UnitMarket.of(bars, objective, float(np.median(stiffness or 0)))
@@ -121,11 +122,7 @@ class RecordedProblem(_BaseProblem):
         return VolumeCurve.fit(self.past.volume)
 
     def describe(self) -> list[str]:
-        lines = self._panel.describe()
-        for fold in self._folds:
-            lead = f"Fold {fold.number}. " if len(self._panel.folds) > 1 else ""
-            for name, dates in zip(("Training", "Validation", "Test"), fold[1:], strict=True):
-                lines.append(f"{lead}{name} days: {len(dates):,}, {dates[0]} to {dates[-1]}.")
+        lines = self._panel.describe() + about_folds(self._folds, len(self._panel.folds) > 1)
         if unscored := [name for name in self._rules if not self._stretches(name)]:
             lines.append(
                 f"Not scored, with no test day or under {self._panel.fewest_earlier()} days"
@@ -133,7 +130,7 @@ class RecordedProblem(_BaseProblem):
             )
         if self._start and self._start_from == "auto":
             lines.append("With so few days, training starts from the pretrained policy.")
-        return [*lines, self._order()]
+        return [*lines, about_order(list(self._rules.values()), self._costs, self.split)]
 
     def test(self, policy: Policy, epoch: int) -> dict[str, float]:
         metrics = self._validated(policy) if _is_pooled(policy) else self._course.test(policy)
@@ -150,7 +147,7 @@ class RecordedProblem(_BaseProblem):
         checked = self._validated(policy)[self._objective.criterion(self.market.temporary_impact)]
         rng = random_stream(self.seed, Stream.FINAL_TESTS)
         result = _compare(tested, rng, self.tracking_weight, checked, self._panel)
-        metrics, notes = self._about(policy)
+        metrics, notes = about_policy(policy, self._panel, self._folds[0].test[0])
         return replace(result, metrics=result.metrics | metrics, notes=[*result.notes, *notes])
 
     def backtests(self, policy: Policy, symbol: str | None = None) -> dict[str, Backtest]:
@@ -281,51 +278,6 @@ class RecordedProblem(_BaseProblem):
         name = next(name for name in self._rules if self._stretches(name))
         return self._stretches(name)[-1].validated(policy, self.market)
 
-    def _about(self, policy: Policy) -> tuple[dict[str, float], list[str]]:
-        """The policy's own metrics, and what its user should know of it."""
-        trust, notes = getattr(policy, "trust", 1.0), []
-        metrics, symbols = {"trust": trust}, self._panel.symbols.values()
-        if isinstance(policy, PooledPolicy):
-            tested = (days[days.dates >= self._folds[0].test[0]] for days in symbols)
-            notes += [doubt for doubt in map(policy._overlap, tested) if doubt][:1]
-            if policy.start_from:
-                metrics["learning_kept"] = kept = float(policy._actor.aim.kept)
-                notes.append(
-                    f"The policy is the one that it started from, with {kept:.0%} of what was"
-                    " learned here: as much as the validation days are sure of."
-                )
-        elif isinstance(policy, BarPolicy) and any(
-            days.calendar.slots != policy.calendar.slots for days in symbols
-        ):
-            notes.append(
-                "These days have other bars than the policy's, so it bends this file's own curve."
-            )
-        if trust < 1:
-            notes.append(
-                f"The policy keeps {trust:.0%} of the learner's departure from the static "
-                "curve: its training and validation days support no more."
-            )
-        return metrics, notes
-
-    def _order(self) -> str:
-        rules, sizes = self.rules, {each.quantity for each in self._rules.values()}
-        if len(self._rules) > 1:
-            size = f"{rules.quantity:,.12g}" if len(sizes) == 1 else "about 1% of a usual day"
-            return (
-                f"Order: {rules.side} {size} of each symbol a day, with {self._costs.describe()}."
-            )
-        bars, curve, price = self.market.steps, self.curve, _price(self.split.train)
-        even = np.full(bars, rules.quantity / bars)
-        market = np.full(bars, curve.level / bars), np.full(bars, price)
-        worse = self._costs.concession(even, even.cumsum(), *market, bars)
-        cost = BASIS_POINTS * worse.mean() / price
-        what = "spread and impact cost" if self._costs.half_spread_bp else "impact costs"
-        return (
-            f"Order: {rules.side} {rules.quantity:,.12g} a day, which is "
-            f"{rules.quantity / curve.level:.2%} of a usual day's volume. "
-            + (f"Traded evenly, its {what} {cost:,.3g} bp." if cost else "It has no impact.")
-        )
-
 
 def _given_start(name: object) -> PooledPolicy | None:
     if name in ("auto", "scratch"):
@@ -343,7 +295,3 @@ def _given_start(name: object) -> PooledPolicy | None:
 
 def _is_pooled(policy: Policy) -> bool:
     return isinstance(policy, PooledPolicy)
-
-
-def _price(days: TradingDays) -> float:
-    return float(np.abs(days.close).mean()) or 1.0

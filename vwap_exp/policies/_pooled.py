@@ -107,7 +107,7 @@ class PooledPolicy(BarPolicy):
         if seen < min(_SEEN_DAYS, max(len(days), 1)):
             return None
         return (
-            f"Warning: the pretrained policy learned from {seen:,} of these very days. "
+            "Warning: these days overlap those that the pretrained policy was trained on. "
             "The score may flatter it."
         )
 
