@@ -1,5 +1,6 @@
 """The policy file: plain containers and tensors, which load without running any code."""
 
+import io
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from functools import cache
@@ -33,8 +34,10 @@ def save_policy(
     """Write a policy file. `settings` are plain values that say how the policy was trained."""
     settings = getattr(policy, "_settings", {}) if settings is None else settings
     stamp = {"format": FORMAT, "version": POLICY.version, "settings": dict(settings)}
+    contents = io.BytesIO()  # Writing a file itself, PyTorch hides a full disk's error.
+    torch.save(stamp | _contents(policy), contents)
     with atomic_write(Path(path).expanduser()) as file:
-        torch.save(stamp | _contents(policy), file)
+        file.write(contents.getbuffer())
 
 
 def load_policy(path: str | PathLike[str]) -> NeuralPolicy | BarPolicy:
