@@ -34,16 +34,16 @@ class PooledPolicy(BarPolicy):
     dated: bool = False  # whether it reads the calendar, and not volumes alone
     start_from: "PooledPolicy | None" = field(default=None, repr=False)  # what it adds to
     learned_until: str = ""  # the last date that it learned from
-    validated: dict[str, float] = field(default_factory=dict)  # its scores, before any refit
+    validated: dict[str, float] = field(default_factory=dict, hash=False)  # before any refit
     earlier: tuple["PooledPolicy", ...] = field(default=(), repr=False)  # of the folds before it
     marks: tuple[int, ...] = field(default=(), repr=False)  # of its days, in place of that date
 
     def start(self, earlier_volume: Any = (), **changes: Any) -> ParentOrder:
         """As for any bar policy. With no date to go by, it takes the day for an ordinary one."""
-        bars = np.shape(earlier_volume)[-1] if np.ndim(earlier_volume) == 2 else 0
-        if not bars and self.calendar is None:
+        if self.calendar is None and np.ndim(earlier_volume) != 2:
             raise InputError("this policy serves any bars: give earlier_volume as [days, bars]")
-        earlier = _checked_days(earlier_volume, bars or len(self.calendar))
+        bars = np.shape(earlier_volume)[1] if self.calendar is None else len(self.calendar)
+        earlier = _checked_days(earlier_volume, bars)
         rules = replace(self.rules, **changes)
         if rules.lot is None and "quantity" in changes and default_lot(earlier) == 1:
             rules = replace(rules, lot=1.0)
