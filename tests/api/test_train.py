@@ -52,11 +52,11 @@ def test_a_dataframe_gives_the_policy_that_its_file_gives(workspace):
     file = workspace / "bars.csv"
     synthetic_bars(40).to_csv(file, index=False)
     Process(workspace, *QUICK_BARS, "env.path=bars.csv", "hydra.run.dir=run").succeed()
-    frame = pd.read_csv(file, float_precision="round_trip")
+    frame = pd.read_csv(file, engine="pyarrow")
     before = frame.copy()
     run = vwap_exp.train(QUICK_BARS, bars=frame)
     assert scores(run.metrics) == scores(metrics_of(workspace / "run"))
-    written = pd.read_csv(workspace / "run/backtest.csv", float_precision="round_trip")
+    written = pd.read_csv(workspace / "run/backtest.csv", engine="pyarrow")
     assert run.tables["backtest"]["order"].tolist() == written["order"].tolist()
     assert frame.equals(before)
     assert (

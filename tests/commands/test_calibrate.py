@@ -18,6 +18,7 @@ def calibrate(tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("out", ["mine/env/600977.yaml", "lr=0.1 (副本)/fitted.yaml"])
 def test_the_printed_line_gives_training_the_written_env(tmp_path, calibrate, out):
     done = calibrate("env=bars", f"out={out}").succeed()

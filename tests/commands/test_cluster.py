@@ -14,6 +14,8 @@ from tests.processes import QUICK, Process
 from tests.runs import actions_of, metrics_of, runs_in, steps_of
 from tests.slurm_cluster import SlurmCluster
 
+pytestmark = pytest.mark.slow
+
 SLURM = ("-m", "hydra/launcher=submitit_slurm", "hydra.sweep.dir=sweep")
 
 # In a job whose folder holds a file `hold`, the first start waits in mid-run to be interrupted.
@@ -22,8 +24,6 @@ import os, time
 from pathlib import Path
 from vwap_exp.algorithms.ml_ac import MlAc
 from vwap_exp.tracking import signals
-
-pytestmark = pytest.mark.slow
 
 class Held(MlAc):
     def on_train_epoch_start(self):

@@ -130,7 +130,7 @@ def test_a_run_id_that_leads_to_no_policy_is_refused(home, evaluate, tmp_path):
 
 
 def test_a_policy_saved_without_settings_needs_an_env(home, evaluate, tmp_path):
-    save_policy(vwap_exp.load_policy(home / "run"), tmp_path / "bare.pt")
+    save_policy(vwap_exp.load_policy(home / "run"), tmp_path / "bare.pt", settings={})
     assert "add env=CHOICE" in evaluate("policy=bare.pt").refusal()
     evaluate("policy=bare.pt", "env=env1", "env.steps=25").succeed()
     assert metrics_of(tmp_path / "out") == scored_in_python(

@@ -16,6 +16,7 @@ def cap():
     resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS, CPU_SECONDS))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="Other systems do not enforce the caps.")
 def test_sizes_past_the_limits_are_refused_under_a_cap_on_memory_and_time(tmp_path):
     keys = {

@@ -70,7 +70,9 @@ def test_a_day_in_progress_ends_with_the_next_order(home, tmp_path):
     bars = pd.read_csv(home / "bars.csv")
     bars[bars["time"] < f"{DAY} 10:35"].to_csv(tmp_path / "live.csv", index=False)
     out = schedule(home, tmp_path, "env.path=live.csv").succeed().out
-    assert pd.read_csv(tmp_path / "o.csv", dtype={"order": float}).equals(backtest_orders(home).head(5))
+    assert pd.read_csv(tmp_path / "o.csv", dtype={"order": float}).equals(
+        backtest_orders(home).head(5)
+    )
     assert f"stamped {DAY} 10:30" in out
 
 

@@ -29,6 +29,7 @@ def together(tmp_path_factory):
     return folder, serial.succeed(), parallel.succeed()
 
 
+@pytest.mark.slow
 def test_sweeps_started_together_record_every_run_under_clear_names(together):
     folder, *processes = together
     client = client_of(folder)
@@ -44,6 +45,7 @@ def test_sweeps_started_together_record_every_run_under_clear_names(together):
         assert process.err == ""
 
 
+@pytest.mark.slow
 def test_a_job_gives_the_same_policy_alone_and_third_in_a_sweep(together, workspace):
     folder = together[0]
     Process(workspace, *QUICK, "algo=sac", "hydra.run.dir=alone").succeed()
@@ -51,6 +53,7 @@ def test_a_job_gives_the_same_policy_alone_and_third_in_a_sweep(together, worksp
     assert alone == actions_of(folder / "serial/2") == actions_of(folder / "parallel/2")
 
 
+@pytest.mark.slow
 def test_the_curves_of_different_algorithms_share_one_axis(together):
     client = client_of(together[0])
     assert [steps_of(client, run, "regret") for run in runs_in(client)] == [[0, 1, 2, 3]] * 8
@@ -65,6 +68,7 @@ def test_when_two_of_six_jobs_fail_the_rest_finish_and_both_are_listed(workspace
     assert len({run.info.run_name for run in runs_in(client_of(workspace))}) == 4
 
 
+@pytest.mark.slow
 def test_another_sweep_aimed_at_the_folder_is_refused_and_changes_nothing(together):
     folder = together[0]
     before = contents_of(folder / "serial")
@@ -73,6 +77,7 @@ def test_another_sweep_aimed_at_the_folder_is_refused_and_changes_nothing(togeth
     assert contents_of(folder / "serial") == before
 
 
+@pytest.mark.slow
 def test_a_stopped_sweep_skips_what_finished_and_continues_the_rest(workspace):
     sweep = workspace / "lr=0.1 (副本)"
     jobs = (*QUICK, "-m", "seed=0,1,2", f"hydra.sweep.dir={sweep.name}")
@@ -88,6 +93,7 @@ def test_a_stopped_sweep_skips_what_finished_and_continues_the_rest(workspace):
     assert statuses_in(workspace) == ["FINISHED"] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("number", "group"), [(signal.SIGINT, True), (signal.SIGTERM, False)])
 def test_a_signal_to_a_parallel_sweep_lets_its_workers_save(workspace, number, group):
     # The second worker has no job, and must not take the pool down with it.
@@ -100,6 +106,7 @@ def test_a_signal_to_a_parallel_sweep_lets_its_workers_save(workspace, number, g
     assert statuses_in(workspace) == ["KILLED"]
 
 
+@pytest.mark.slow
 def test_workers_do_not_outlive_a_sweep_that_is_killed(workspace):
     jobs = (*QUICK, "trainer.max_epochs=100000", "-m", "hydra.sweep.dir=sweep")
     process = Process(workspace, *jobs, *JOBLIB, fresh=True)
@@ -115,8 +122,6 @@ WARNED_LEARNER = """
 import os, signal
 from vwap_exp.algorithms.ml_ac import MlAc
 
-pytestmark = pytest.mark.slow
-
 class Warned(MlAc):
     def on_train_epoch_start(self):
         if self.current_epoch == 1:
@@ -124,6 +129,7 @@ class Warned(MlAc):
 """
 
 
+@pytest.mark.slow
 def test_a_job_that_submitit_warns_of_its_time_limit_is_requeued_and_continues(workspace):
     pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
     (workspace / "warned.py").write_text(WARNED_LEARNER)

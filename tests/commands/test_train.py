@@ -39,7 +39,7 @@ def first(tmp_path_factory):
 
 def test_a_run_prints_its_table_folder_and_ui_command_and_nothing_else(first):
     folder, run_folder, process = first
-    for text in ("learned", "optimum", "TWAP", "POV", str(run_folder), "ui --backend-store-uri"):
+    for text in ("learned", "optimum", "TWAP", "POV", str(run_folder), "vwap-ui"):
         assert text in process.out
     assert "\x1b" not in process.out
     assert process.err == ""

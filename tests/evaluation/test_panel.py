@@ -117,7 +117,7 @@ def test_each_fold_is_traded_by_its_own_policy_even_after_a_file(tmp_path):
 def test_every_learner_trains_a_policy_that_serves_an_unseen_symbol(algo):
     problem = pooled_problem(start_from="scratch", refit=False)
     run = prepare(
-        [*BARS, *AWHILE, f"algo={algo}", *["trainer.max_epochs=6"] * (algo == "sac")],
+        [*BARS, *AWHILE, f"algo={algo}", *["trainer.max_epochs=10"] * (algo == "sac")],
         problem=problem,
     )
     unseen = pooled_problem(sample_days(seed=9))

@@ -16,6 +16,7 @@ from vwap_exp.errors import InputError
 AWHILE = ("trainer.max_epochs=4", "algo.updates_per_epoch=50")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algo", ALGORITHMS)
 def test_every_learner_beats_the_static_curve(algo):
     problem = problem_of()
@@ -24,6 +25,7 @@ def test_every_learner_beats_the_static_curve(algo):
     assert result.metrics["gap_regression"] < 0.9 * result.metrics["gap_static_curve"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algo", ALGORITHMS)
 @pytest.mark.parametrize(
     ("network", "objective"),
@@ -37,6 +39,7 @@ def test_every_learner_lowers_its_cost_with_the_other_network_and_objective(
     assert rows[-1]["validation_cost"] < rows[0]["validation_cost"]
 
 
+@pytest.mark.slow
 def test_a_policy_that_meets_impact_trades_more_evenly():
     problem = problem_of(temporary_impact=1e-3)
     aware, unaware = (policy_of(each, *AWHILE) for each in (problem, problem_of()))
@@ -95,6 +98,7 @@ def test_an_order_above_the_cap_reports_its_unfilled_rest():
     assert any("Unfilled at the close on 75 of 75 days" in note for note in result.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [10, 30])
 def test_a_short_file_stays_near_the_static_curve(count):
     problem = problem_of(sample_days()[:count])
@@ -136,6 +140,7 @@ def test_an_impossible_setting_is_refused_by_name(key, value):
         problem_of(**{key: value})
 
 
+@pytest.mark.slow
 @pytest.mark.skipif("VWAP_DATA_DIR" not in os.environ, reason="needs VWAP_DATA_DIR")
 @pytest.mark.parametrize(
     ("name", "start", "twap", "curve", "regression"),

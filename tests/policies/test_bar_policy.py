@@ -72,6 +72,7 @@ def test_a_speed_without_the_day_so_far_points_to_the_bar_interface():
         sample_policy().speed(0.5, 100, 0, 1, 1)
 
 
+@pytest.mark.slow
 def test_trading_loads_neither_lightning_nor_mlflow(tmp_path):
     save_policy(sample_policy(), tmp_path / "policy.pt")
     script = (

@@ -54,6 +54,7 @@ def test_a_runs_folder_stands_for_its_policy_file(file):
     assert load_settings(file.parent) == {"seed": 4}
 
 
+@pytest.mark.slow
 def test_loading_imports_neither_lightning_nor_mlflow(file):
     program = (
         "import sys, vwap_exp; vwap_exp.load_policy(sys.argv[1]).speed(0, 20, 0, 1, 25);"

@@ -1,8 +1,14 @@
 """Importing the heavy libraries quickly."""
 
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+_SIGNAL = "scipy.signal"
 
 
 @contextmanager
@@ -22,3 +28,32 @@ def loading_libraries(own_process: bool = True) -> Iterator[None]:
         if not gc.get_freeze_count():
             gc.freeze()
         gc.enable()
+
+
+def load_lightning() -> None:
+    """Import it without `scipy.signal`, which is a seventh of all the imports.
+
+    Its torchmetrics loads that only to see whether it has `hamming`, for an audio metric.
+    """
+    stand_in = _Signal(_SIGNAL)
+    sys.modules.setdefault(_SIGNAL, stand_in)
+    try:
+        import_module("pytorch_lightning")
+    finally:
+        stand_in.leave()
+
+
+class _Signal(ModuleType):
+    """Makes way for the real module as soon as anything else is asked of it."""
+
+    hamming = None
+
+    def leave(self) -> None:
+        if sys.modules.get(_SIGNAL) is self:
+            del sys.modules[_SIGNAL]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):  # PyTorch asks every module for its file.
+            raise AttributeError(name)
+        self.leave()
+        return getattr(import_module(_SIGNAL), name)

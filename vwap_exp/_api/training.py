@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from vwap_exp._api.calls import PathText, call
 from vwap_exp._api.in_memory import Bars, bars_overrides, chooses
-from vwap_exp._api.loading import loading_libraries
+from vwap_exp._api.loading import load_lightning, loading_libraries
 from vwap_exp._api.outcomes import Run
 from vwap_exp._api.progress import counter
 from vwap_exp._api.terminal import complain, teller
@@ -101,6 +101,8 @@ def train_in_folder(
     track = counter(job, settings["trainer"]["enable_progress_bar"])
     with loading_libraries(job.is_command):
         problem = make_problem(wanted.settings, bars, track)
+        if job.is_command:
+            load_lightning()
         from vwap_exp._api.training_run import record_run
 
     try:

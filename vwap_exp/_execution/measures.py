@@ -103,9 +103,9 @@ def independent_groups(orders: pd.DataFrame) -> tuple[str, Counts]:
     Orders of one date share the market's moves, so dates come first, if there are enough of them.
     """
     for name, keys in (("dates", ["date"]), ("symbols' days", ["date", "symbol"])):
-        groups = orders.groupby(keys).ngroup().to_numpy(np.int64)
+        groups = orders.groupby(keys).ngroup().to_numpy()
         if groups.max() + 1 >= _FEWEST_GROUPS:
-            return name, groups
+            return name, groups.astype(np.int64)
     return "orders", np.arange(len(orders))
 
 

@@ -30,7 +30,7 @@ def in_season(
     opens, closes = _moves(calendar, bars, own)
     if opens is not None and opens == closes:
         moved = opens
-    elif stored._is_fixed and (offsets or timezone) and (opens not in ahead or opens == 0):
+    elif (offsets or timezone) and (opens == 0 or (stored._is_fixed and opens not in ahead)):
         moved = 0  # Part of a day shows little, but the offsets are the exchange's own.
     else:
         return calendar

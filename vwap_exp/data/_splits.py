@@ -106,9 +106,9 @@ def _verdicts(
     peak = np.append(growth[0], np.full(len(since) - 1, whole[0]))
     calm = (wild < _FRENZY) & (peak < np.log(_FRENZY * max(ratio, 1)))
     followed = growth / np.log(ratio)
-    enough = 0.5 if 1 / 3 < ratio < 3 else 0.4
-    common = ratio > 1 or ratio <= 1 / 3  # Hardly any reverse split is smaller.
-    return calm & (followed > enough), bool(common and calm[-1] and followed[-1] > enough - 0.15)
+    # Large ratios are hardly ever real moves, and small reverse splits hardly ever happen.
+    enough = 0.7 if 1 / 3 < ratio < 1 else 0.5 if 1 < ratio < 3 else 0.4
+    return calm & (followed > enough), bool(calm[-1] and followed[-1] > enough - 0.15)
 
 
 def _carried_over(grid: Grid, day: int, first: int, earlier: float, ratio: float) -> Grid:

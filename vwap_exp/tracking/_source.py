@@ -53,8 +53,8 @@ def source_of(*modules: str) -> Source:
 def _root(top: str) -> Path | None:
     """The folder that a module or a package is imported from. None for Python's own."""
     spec = None if not top or top in sys.stdlib_module_names else find_spec(top)
-    places = list(spec.submodule_search_locations or [spec.origin]) if spec else []
-    return Path(places[0]).parent if places and places[0] else None
+    place = next(iter(spec.submodule_search_locations or ()), spec.origin) if spec else None
+    return Path(place).parent if place else None
 
 
 @cache

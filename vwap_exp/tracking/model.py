@@ -56,7 +56,7 @@ def _send(store: Store, run: Run, model: Model, folder: str) -> None:
         if getattr(error, "error_code", None) == "TEMPORARILY_UNAVAILABLE":
             raise
         logged = None  # Before MLflow 3, a server keeps a model among its run's artefacts.
-    model.run_id, model.model_id = run.info.run_id, logged and logged.model_id
+    model.run_id, model.model_id = run.info.run_id, logged.model_id if logged else None
     model.save(Path(folder, "MLmodel"))
     if logged is None:
         store._files(run.info.artifact_uri).log_artifacts(folder, NAME)
@@ -108,7 +108,9 @@ def _signature(model: Speeds | Plans, example: Any) -> ModelSignature:
     if isinstance(model, Plans):
         days = Schema([TensorSpec(example.dtype, (-1, model.bars))])
         dates = ParamSchema([ParamSpec(DATES, "string", [], shape=(-1,))])
-        return ModelSignature(days, days, dates if model.reads_dates else None)
+        return (
+            ModelSignature(days, days, dates) if model.reads_dates else ModelSignature(days, days)
+        )
     inputs = [
         ColSpec("long" if name == EPISODE else "double", name, required=name in INPUTS)
         for name in example.columns

@@ -58,7 +58,8 @@ def test_one_offset_names_no_zone_and_a_wrong_guess_of_old_is_put_right(clean):
     calendar = trading_days(stamped(clean(first=WINTER), "America/Chicago", "offsets")).calendar
     assert calendar.timezone == "UTC-06:00"
     bars = clean(first=SUMMER, days=2)
-    for old, rows in ((replace(calendar, clock=Clock("America/Mexico_City")), 20), (calendar, 3)):
+    guessed = replace(calendar, clock=Clock("America/Mexico_City"))
+    for old, rows in ((guessed, 20), (guessed, 3), (calendar, 3), (calendar, 1)):
         day = one_day(stamped(bars[:rows], "America/Chicago", "offsets"), old)
         assert list(day.volume) == list(bars["volume"][rows // 13 * 13 : rows])
 
