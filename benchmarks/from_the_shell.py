@@ -16,13 +16,13 @@ import pandas as pd
 from tables import show
 
 ROOT = Path(__file__).resolve().parents[1]
-JOBS = 6
-# All of a default run but its updates: every epoch is still tested, logged and stored.
-NO_UPDATES = "algo.updates_per_epoch=1"
+JOBS = 8
+# Every epoch is still tested, logged and stored. A default run has 24 more updates in each.
+FEW_UPDATES, FEWER_BY = "algo.updates_per_epoch=1", 24
 
 
 def timed(checkout, *arguments):
-    """The seconds from the shell to the prompt in a new folder, and the first run's metrics."""
+    """The seconds from the shell to the prompt in a new folder, and the last run's metrics."""
     env = {key: value for key, value in os.environ.items() if key != "MLFLOW_TRACKING_URI"}
     with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()
@@ -34,17 +34,19 @@ def timed(checkout, *arguments):
             stdout=subprocess.DEVNULL,
         )
         seconds = time.perf_counter() - started
-        return seconds, json.loads(min(Path(folder).glob("[om]*/*/**/metrics.json")).read_text())
+        return seconds, json.loads(max(Path(folder).glob("[om]*/*/**/metrics.json")).read_text())
 
 
 def measure(checkout):
     seconds, metrics = timed(checkout)
-    one, many = (timed(checkout, "-m", NO_UPDATES, f"seed=range({n})")[0] for n in (1, 1 + JOBS))
+    one, _ = timed(checkout, "-m", FEW_UPDATES, "seed=0")
+    many, short = timed(checkout, "-m", FEW_UPDATES, f"seed=range({1 + JOBS})")
+    updates = (metrics["train_seconds"] - short["train_seconds"]) / FEWER_BY
     return {
         "a default run": seconds,
         "its training": metrics["train_seconds"],
         "its regret": metrics["regret"],
-        "a sweep's further job, with one update an epoch": (many - one) / JOBS,
+        "a sweep's further job, beyond its updates": (many - one) / JOBS - updates,
     }
 
 

@@ -1,7 +1,11 @@
 """Seconds of training to a regret of 0.02 in env2: the default learner beside SB3's PPO."""
 
+import subprocess
+import sys
+import tempfile
 import time
 from itertools import product
+from pathlib import Path
 
 import pandas as pd
 import torch
@@ -17,9 +21,10 @@ from vwap_exp._config.problems import make_problem
 from vwap_exp._config.settings import training_settings
 from vwap_exp.gym import AgentPolicy, ExecutionEnv
 
+ROOT = Path(__file__).resolve().parents[1]
 TARGET = 0.02
 SEEDS = range(5)
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 60
 
 # The best of TRIALS on seeds that the comparison does not use.
 SETTINGS = {
@@ -97,6 +102,18 @@ def race():
     show(f"Training to regret {TARGET} in env2", table)
     ratio = table["ppo_seconds"].median() / table["train_seconds"].median()
     print(f"The default learner is {ratio:.0f} times sooner, by medians.")
+    middle = table["ppo_seconds"].sort_values().index[len(table) // 2]
+    ours = from_the_shell(ROOT / "train.py", f"seed={middle}", f"target_regret={TARGET}")
+    theirs = from_the_shell(__file__, str(middle))
+    print(f"From the shell, on PPO's median seed, it takes {ours:.1f} s and PPO {theirs:.1f} s.")
+
+
+def from_the_shell(*arguments):
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        command = [sys.executable, *arguments]
+        subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        return time.perf_counter() - started
 
 
 def tune():
@@ -105,3 +122,7 @@ def tune():
     index = pd.MultiIndex.from_tuples((str(each), seed) for each, seed in cases)
     seconds = pd.DataFrame(Parallel(n_jobs=-1)(jobs), index)["ppo_seconds"]
     show(f"PPO's seconds with changed settings, up to {TUNING_SECONDS}", seconds.unstack())
+
+
+if __name__ == "__main__":
+    train_ppo(int(sys.argv[1]), PATIENCE_SECONDS, **SETTINGS)

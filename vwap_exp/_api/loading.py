@@ -4,11 +4,13 @@ import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 _SIGNAL = "scipy.signal"
+_freeze_once = cache(gc.freeze)  # `gc.get_freeze_count` would walk every object, in each job.
 
 
 @contextmanager
@@ -25,8 +27,7 @@ def loading_libraries(own_process: bool = True) -> Iterator[None]:
     try:
         yield
     finally:
-        if not gc.get_freeze_count():
-            gc.freeze()
+        _freeze_once()
         gc.enable()
 
 
