@@ -4,9 +4,11 @@ import ast
 import dataclasses
 import inspect
 import pkgutil
+from enum import EnumType
 from importlib import import_module
 from inspect import Parameter
 from pathlib import Path
+from types import MethodType
 
 import hydra
 from omegaconf import OmegaConf
@@ -85,6 +87,8 @@ def fault(name, arguments):
         return "is gone"
     if arguments is None:
         return None
+    if isinstance(thing, EnumType):  # From Python 3.12, its own signature hides the real one.
+        thing = MethodType(EnumType.__call__, thing)
     signature, by_place = inspect.signature(thing), arguments["by_place"]
     try:
         signature.bind(**dict.fromkeys(by_place + arguments["by_name"]))
