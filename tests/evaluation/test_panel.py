@@ -115,10 +115,9 @@ def test_each_fold_is_traded_by_its_own_policy_even_after_a_file(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("algo", [*ALGORITHMS, "pathwise"])
 def test_every_learner_trains_a_policy_that_serves_an_unseen_symbol(algo):
-    days = sample_panel(count=300)  # SAC's longer training would learn fewer days by heart.
-    problem = pooled_problem(days, start_from="scratch", refit=False)
+    problem = pooled_problem(start_from="scratch", refit=False)
     run = prepare(
-        [*BARS, *AWHILE, f"algo={algo}", *["trainer.max_epochs=6"] * (algo == "sac")],
+        [*BARS, *AWHILE, f"algo={algo}", *["trainer.max_epochs=4"] * (algo == "sac")],
         problem=problem,
     )
     unseen = pooled_problem(sample_days(seed=9))

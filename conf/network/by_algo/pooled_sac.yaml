@@ -5,3 +5,4 @@ algo:
   buffer_size: 50000      # Each transition holds all the signals.
   batch_paths: 16
   batch_steps: 64
+  critic_lr: 0.007        # The critics hold a forecast too, and a quick one learns days by heart.
