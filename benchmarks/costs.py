@@ -21,8 +21,9 @@ from tables import show
 
 from vwap_exp._api.training import prepare
 from vwap_exp._config.problems import market_of
-from vwap_exp.market.rollout import play
+from vwap_exp.market.rollout import play, settle
 from vwap_exp.market.simulator import Simulator
+from vwap_exp.market.step import first_state
 from vwap_exp.policies.closed_form import ClosedForm
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -46,12 +47,22 @@ def simulator():
         play(market, Simulator(market).draw(rng, shape[1]), ClosedForm(market))
 
     # In turns, so that both meet the same state of the machine.
-    jobs = (draw_numbers, simulate)
+    paths = Simulator(market).draw(rng, shape[1])
+    first, speeds = first_state(market, paths), play(market, paths, ClosedForm(market)).speeds
+    jobs = (
+        draw_numbers,
+        simulate,
+        lambda: Simulator(market).draw(rng, shape[1]),
+        lambda: settle(market, paths, first, speeds),
+    )
     rounds = [
         [timeit.timeit(job, number=1, timer=time.process_time) for job in jobs] for _ in range(25)
     ]
-    numbers, whole = np.min(rounds, axis=0)
+    numbers, whole, drawing, settling = np.min(rounds, axis=0)
     print(f"\nAt 10,000 paths the simulator runs at {numbers / whole:.2f} of NumPy's drawing rate.")
+    print(
+        f"Paths take {drawing / whole:.0%} of its time, and the step rule {settling / whole:.0%}."
+    )
 
 
 def overhead():

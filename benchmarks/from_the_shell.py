@@ -1,6 +1,8 @@
 """What a user waits for, beside another checkout such as the last release's. Needs an idle machine.
 
-python benchmarks/from_the_shell.py OTHER_CHECKOUT [--repeats 5]
+The two run at the same time, on a core each, since a shared machine's speed drifts between turns.
+
+    python benchmarks/from_the_shell.py OTHER_CHECKOUT [--repeats 5]
 """
 
 import argparse
@@ -10,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -56,13 +59,12 @@ def main():
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
     checkouts = {"this": ROOT, "other": options.other}
-    rows = [
-        {"checkout": name} | measure(checkout)
-        for _ in range(options.repeats)
-        for name, checkout in checkouts.items()
-    ]
-    table = pd.DataFrame(rows).groupby("checkout").median().T[list(checkouts)]
-    show("Medians, in seconds", table.assign(ratio=table["this"] / table["other"]))
+    rounds = []
+    for _ in range(options.repeats):
+        with ThreadPoolExecutor(2) as pool:
+            table = pd.DataFrame(pool.map(measure, checkouts.values()), list(checkouts)).T
+        rounds.append(table.assign(ratio=table["this"] / table["other"]))
+    show("Medians, in seconds", pd.concat(rounds).groupby(level=0, sort=False).median())
 
 
 if __name__ == "__main__":
