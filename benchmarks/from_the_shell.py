@@ -42,6 +42,7 @@ def timed(checkout, *arguments):
 
 def measure(checkout):
     seconds, metrics = timed(checkout)
+    quick = timed(checkout, *["experiment=quick"] * (checkout == ROOT))
     one, _ = timed(checkout, "-m", FEW_UPDATES, "seed=0")
     many, short = timed(checkout, "-m", FEW_UPDATES, f"seed=range({1 + JOBS})")
     updates = (metrics["train_seconds"] - short["train_seconds"]) / FEWER_BY
@@ -49,6 +50,8 @@ def measure(checkout):
         "a default run": seconds,
         "its training": metrics["train_seconds"],
         "its regret": metrics["regret"],
+        "experiment=quick here, beside the other's default": quick[0],
+        "the regret of that": quick[1]["regret"],
         "a sweep's further job, beyond its updates": (many - one) / JOBS - updates,
     }
 

@@ -85,7 +85,7 @@ def measure_files(folder: Path, scratch: Path) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Train and backtest on the public bar files.")
-    parser.add_argument("--algos", nargs="*", default=["ml_ac", "adp", "mo_ac", "pathwise", "sac"])
+    parser.add_argument("--algos", nargs="*", default=["ml_ac", "adp", "mo_ac", "pathwise"])
     parts = [*PANELS, "files"]
     parser.add_argument("--only", nargs="+", default=parts, choices=parts)
     options = parser.parse_args()

@@ -35,6 +35,11 @@ def test_a_learner_nears_the_optimum(algo, env):
     assert rows[-1]["regret"] < bound
 
 
+@pytest.mark.parametrize("env", ["env1", "env2"])
+def test_the_quick_preset_reaches_the_optimum_too(env):
+    assert prepare(["experiment=quick", f"env={env}"]).fit().rows[-1]["regret"] < 1e-4
+
+
 @pytest.mark.parametrize("algo", ["exploratory_adp", "ml_ac", "mo_ac"])
 @pytest.mark.parametrize("temperature", [0.01, 0.1])
 def test_the_spread_settles_at_the_theorems(algo, temperature):
