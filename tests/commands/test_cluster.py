@@ -34,6 +34,11 @@ class Held(MlAc):
             while not signals.received():
                 time.sleep(0.1)
 """
+# As on a busy node, a job's `scontrol requeue` has not returned when Slurm ends the job.
+SLOW_SCONTROL = """#!/bin/sh
+{scontrol} "$@" || exit
+[ "$1" != requeue ] || exec sleep 50
+"""
 KILLED, PRE_EMPTED, TIMED_OUT = 1, 2, 0
 
 
@@ -48,8 +53,11 @@ def start_sweep(cluster, folder, *overrides, held):
     for number in held:
         (folder / "sweep" / str(number)).mkdir(parents=True)
         (folder / "sweep" / str(number) / "hold").touch()
+    (folder / "scontrol").write_text(SLOW_SCONTROL.format(scontrol=shutil.which("scontrol")))
+    (folder / "scontrol").chmod(0o755)
     arguments = [*SLURM, *QUICK, "algo._target_=held_learner.Held", *overrides]
-    return Process(folder, *arguments, env=cluster.env, fresh=True)
+    env = cluster.env | {"PATH": f"{folder}:{os.environ['PATH']}"}
+    return Process(folder, *arguments, env=env, fresh=True)
 
 
 def wait_until_held(sweep, folder, number):

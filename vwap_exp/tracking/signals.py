@@ -7,6 +7,7 @@ when it is ready. Handlers belong to the whole process, and so does this module'
 import multiprocessing
 import os
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -106,7 +107,12 @@ def leave_to_scheduler() -> None:
     if _state.requeue is None or not received():
         return
     if _WARNING and _WARNING in _state.received:
-        _state.requeue(_WARNING, None)
+        try:
+            _state.requeue(_WARNING, None)
+        except subprocess.CalledProcessError as error:
+            # Slurm ends every process of a job that it requeues, even the `scontrol` that asked.
+            if error.returncode != -signal.SIGTERM:
+                raise
     sys.exit(exit_code())
 
 
