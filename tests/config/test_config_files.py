@@ -1,6 +1,8 @@
 import re
 
 import pytest
+from hydra.version import VersionBase
+from packaging.version import Version
 
 import vwap_exp
 from tests.processes import Process
@@ -41,6 +43,14 @@ def test_a_file_that_is_named_is_read_anew_at_each_call_fences_and_all(here, nam
     for steps in (30, 40):
         (here / name).write_text(f"```yaml\ndefaults: [env1]\nsteps: {steps}\n```\n")
         assert training_settings(f"env={name}")["env"]["steps"] == steps
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_call_reads_by_the_commands_rules_and_leaves_a_callers_hydra_its_own(here, monkeypatch):
+    monkeypatch.setattr(VersionBase.instance(), "version_base", Version("1.1"))
+    (here / "calm.yml").write_text("defaults: [env1]\nsteps: 30\n")
+    assert training_settings("env=calm.yml")["env"]["steps"] == 30
+    assert VersionBase.instance().getbase() == Version("1.1")
 
 
 def test_no_break_spaces_from_a_web_page_are_spaces(tmp_path):

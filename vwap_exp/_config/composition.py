@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+from hydra import version
 from hydra._internal.config_loader_impl import ConfigLoaderImpl, get_overrides_dirname
 from hydra._internal.sources_registry import SourcesRegistry
 from hydra._internal.utils import create_config_search_path
@@ -16,7 +17,7 @@ from hydra.core.utils import setup_globals
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from vwap_exp._config.files import CONF, FileConfigSource, refuse_hidden_choices
+from vwap_exp._config.files import CONF, VERSION_BASE, FileConfigSource, refuse_hidden_choices
 from vwap_exp._config.launch import parse_override
 
 
@@ -68,7 +69,7 @@ def compose(
     own = config_dir or any(
         text.lower().rstrip("'\"").endswith((".yaml", ".yml")) for text in overrides
     )
-    with _our_reader():
+    with _as_the_commands_read():
         loader = _loader(config_dir) if own else _shared_loader()
         cfg = loader.load_configuration(name, list(overrides), RunMode.RUN, from_shell=False)
     choices = {group: choice for group, choice in cfg.hydra.runtime.choices.items() if choice}
@@ -94,11 +95,13 @@ _shared_loader = cache(_loader)
 
 
 @contextmanager
-def _our_reader() -> Iterator[None]:
+def _as_the_commands_read() -> Iterator[None]:
     Plugins.instance()  # It registers Hydra's readers.
-    readers = SourcesRegistry.instance().types
-    theirs, readers["file"] = readers["file"], FileConfigSource
+    readers, rules = SourcesRegistry.instance().types, version.VersionBase.instance()
+    theirs = readers["file"], rules.version_base
+    readers["file"] = FileConfigSource
+    version.setbase(VERSION_BASE)
     try:
         yield
     finally:
-        readers["file"] = theirs
+        readers["file"], rules.version_base = theirs

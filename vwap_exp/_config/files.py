@@ -19,6 +19,7 @@ from vwap_exp.tracking.passwords import set_password_aside
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries conf/ inside the package, and a checkout has it alongside.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+VERSION_BASE = "1.3"  # The release of Hydra whose rules the files follow.
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -12,7 +12,7 @@ from omegaconf import DictConfig
 from vwap_exp._api.loading import loading_libraries as loading_libraries
 from vwap_exp._api.terminal import complain
 from vwap_exp._config.composition import Loader
-from vwap_exp._config.files import CONF, read_configs_tolerantly
+from vwap_exp._config.files import CONF, VERSION_BASE, read_configs_tolerantly
 from vwap_exp._config.launch import Launch
 from vwap_exp._config.mistakes import explain
 from vwap_exp._config.presets import apply_presets
@@ -54,7 +54,7 @@ def _run_hydra(config_name: str, task: Task, launch: Launch) -> None:
     hydra._internal.hydra.ConfigLoaderImpl = Loader  # type: ignore[misc]  # It takes no other way.
     quieten_failures()
 
-    @hydra.main(config_path=str(CONF), config_name=config_name, version_base="1.3")
+    @hydra.main(config_path=str(CONF), config_name=config_name, version_base=VERSION_BASE)
     def job(cfg: DictConfig, command_id: str = COMMAND_ID) -> float | None:
         return run_job(task, cfg, launch, command_id)
 
