@@ -115,7 +115,8 @@ def test_each_fold_is_traded_by_its_own_policy_even_after_a_file(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("algo", [*ALGORITHMS, "pathwise"])
 def test_every_learner_trains_a_policy_that_serves_an_unseen_symbol(algo):
-    problem = pooled_problem(start_from="scratch", refit=False)
+    symbols = sample_panel(8)  # On three, any learner's result is mostly its seed's luck.
+    problem = pooled_problem(symbols, start_from="scratch", refit=False)
     run = prepare(
         [*BARS, *AWHILE, f"algo={algo}", *["trainer.max_epochs=4"] * (algo == "sac")],
         problem=problem,
