@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import sys
+from collections import Counter
 
 import nbformat
 import pytest
@@ -74,6 +75,13 @@ def test_the_notebook_runs_and_shows_its_tables_and_pictures(tmp_path):
     assert (shown.count("image/png"), shown.count("text/html")) == (2, 4)
     assert [output for output in outputs if output.get("name") == "stderr"] == []
     assert list(tmp_path.iterdir()) == []
+
+
+def test_no_two_commands_write_to_one_place_so_a_reader_can_follow_page_after_page():
+    commands = "".join(block for page in PAGES for block in blocks(page.read_text(), "sh"))
+    places = Counter(re.findall(r" (?:out|hydra\.run\.dir|hydra\.sweep\.dir)=(\S+)", commands))
+    assert places["runs/first"] == 1
+    assert [place for place, count in places.items() if count > 1] == []
 
 
 def test_the_index_leads_to_every_page():

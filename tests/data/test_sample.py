@@ -2,9 +2,10 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 from vwap_exp.data.days import load_days, trading_days
-from vwap_exp.data.sample import synthetic_bars
+from vwap_exp.data.sample import main, synthetic_bars
 
 
 def test_a_seed_repeats_and_another_differs():
@@ -33,3 +34,20 @@ def test_the_command_writes_a_labelled_file_and_never_overwrites(tmp_path):
     assert again.returncode != 0
     assert "exists" in again.stderr
     assert path.read_text() == written
+
+
+def test_the_same_sample_can_be_asked_for_again_until_one_of_its_files_is_edited(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setattr(sys, "argv", ["sample", "--orders", "--days", "25", str(tmp_path)])
+    main()
+    written = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    main()
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == written
+    (tmp_path / "bars.csv").unlink()
+    (tmp_path / "fills.csv").write_text("mine")
+    with pytest.raises(SystemExit):
+        main()
+    assert "fills.csv exists" in capsys.readouterr().err
+    assert (tmp_path / "fills.csv").read_text() == "mine"
+    assert not (tmp_path / "bars.csv").exists()

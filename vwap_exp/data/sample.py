@@ -79,6 +79,17 @@ def _desk(days: int = 80, seed: int = 0) -> dict[str, pd.DataFrame]:
     return {"bars": bars, "orders": orders, "fills": fills}
 
 
+def _write(files: dict[Path, bytes]) -> None:
+    """The same sample may be asked for again, but nothing else is ever written over."""
+    for path, contents in files.items():
+        if path.exists() and not (path.is_file() and path.read_bytes() == contents):
+            raise ValueError(f"{path} exists: delete it, or choose another name")
+    for path, contents in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_write(path) as file:
+            file.write(contents)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="python -m vwap_exp.data.sample", description="Write synthetic five-minute bars."
@@ -89,22 +100,17 @@ def main() -> None:
     parser.add_argument(
         "--orders",
         action="store_true",
-        help="make a new folder instead, with bars.csv of five symbols, orders.csv and fills.csv",
+        help="make a folder instead, with bars.csv of five symbols, orders.csv and fills.csv",
     )
     options = vars(parser.parse_args())
     path, with_orders = options.pop("file"), options.pop("orders")
-    if path.exists():
-        parser.error(f"{path} exists: delete it, or choose another name")
     try:
         if with_orders:
             tables = {path / f"{name}.csv": table for name, table in _desk(**options).items()}
         else:
             bars = synthetic_bars(**options).astype({"volume": int}).assign(symbol="SYNTHETIC")
             tables = {path: bars}
-        for name, table in tables.items():
-            name.parent.mkdir(parents=True, exist_ok=True)
-            with atomic_write(name) as file:
-                table.to_csv(file, index=False)
+        _write({name: table.to_csv(index=False).encode() for name, table in tables.items()})
     except (ValueError, OSError) as error:
         parser.error(str(error))
     for name, table in tables.items():
