@@ -57,6 +57,18 @@ def test_a_preset_stands_for_its_keys_and_an_algorithms_own_defaults_are_not_nam
     assert variants(*runs) == [("adp", "defaults"), ("sac", "defaults"), ("adp", "paper")]
 
 
+def test_what_a_preset_sets_for_one_algorithm_is_named_only_where_it_was_overridden():
+    paper = {"experiment": "paper"}
+    free = run(tags=paper, params={"network.speed_bound": None})
+    bound = run(algo="sac", tags=paper, params={"network.speed_bound": 4})
+    assert variants(free, bound) == [("adp", "paper"), ("sac", "paper")]
+    bound.name += " network.speed_bound=4"
+    assert variants(free, bound) == [
+        ("sac", "paper, network.speed_bound=4"),
+        ("adp", "paper, network.speed_bound=None"),
+    ]
+
+
 def test_algorithms_with_different_budgets_show_them():
     runs = [run(params={"epochs": 5}), run(algo="sac", params={"epochs": 9})]
     assert variants(*runs) == [("adp", "epochs=5"), ("sac", "epochs=9")]

@@ -55,6 +55,8 @@ def _name_within(alike: Sequence[Group], start: list[str]) -> None:
     # Each algorithm has defaults of its own, so its keys are compared with its own runs' alone.
     varied = differing([each.method for each in alike])
     common = [key for key in varied if not key.startswith("algo.")]
+    if alike[0].preset:  # It stands also for what it sets for one algorithm alone.
+        common = [key for key in common if any(_typed([each], [key]) for each in alike)]
     for rivals in split(alike, lambda group: group.algo):
         keys = sorted({*common, *differing([each.method for each in rivals])})
         shared = _overrides(rivals[0], _typed(rivals, rivals[0].method))
